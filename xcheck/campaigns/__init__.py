@@ -1,0 +1,1 @@
+"""The jobs behind the commands, from checking one allocation to a proof."""

@@ -1,0 +1,1 @@
+"""Files to the model and back. All input is validated here."""

@@ -1,0 +1,76 @@
+"""An instance as format 1: compact for files, or in the plain form that hooks get."""
+
+from typing import Any
+
+from xcheck.model.allocation import course_ids
+from xcheck.model.course import Course, clock
+from xcheck.model.instance import Instance
+
+FORMAT = 1
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    """Format 1 without defaults. Identical utilities are written once, on the courses."""
+    courses = [_course(course) for course in instance.courses]
+    shared = bool(instance.students) and instance.has_identical_utilities
+    for index, entry in enumerate(courses):
+        if entry["seats"] == 1:
+            del entry["seats"]
+        if shared:
+            entry["utility"] = instance.in_units(instance.students[0].utilities[index])
+    students = []
+    for student in instance.students:
+        entry = {"id": student.id}
+        if student.cap is not None:
+            entry["cap"] = student.cap
+        if not shared:
+            units = map(instance.in_units, student.utilities)
+            entry["utilities"] = dict(zip(instance.course_index, units, strict=True))
+        if student.forbidden:
+            entry["forbidden"] = course_ids(instance, sorted(student.forbidden))
+        students.append(entry)
+    data = {"format": FORMAT, "courses": courses, "students": students}
+    if instance.listed_conflicts:
+        data["conflicts"] = [course_ids(instance, pair) for pair in instance.listed_conflicts]
+    return data
+
+
+def plain_form(instance: Instance) -> dict[str, Any]:
+    """Format 1 with every default filled in and every conflicting pair listed."""
+    ids = [course.id for course in instance.courses]
+    scale = 10**instance.decimals
+    return {
+        "format": FORMAT,
+        "courses": [_course(course) for course in instance.courses],
+        "conflicts": [[ids[a], ids[b]] for a, b in instance.conflicting_pairs()],
+        "students": [
+            {
+                "id": student.id,
+                "cap": len(ids) if student.cap is None else student.cap,
+                "utilities": dict(
+                    zip(
+                        ids,
+                        student.utilities if scale == 1 else [u / scale for u in student.utilities],
+                        strict=True,
+                    )
+                ),
+                "forbidden": [ids[course] for course in sorted(student.forbidden)],
+            }
+            for student in instance.students
+        ],
+    }
+
+
+def _course(course: Course) -> dict[str, Any]:
+    entry: dict[str, Any] = {"id": course.id}
+    if course.interval is not None:
+        entry["start"], entry["end"] = course.interval
+    if course.meetings:
+        entry["meetings"] = [
+            {"days": meeting.days, "start": clock(meeting.start), "end": clock(meeting.end)}
+            for meeting in course.meetings
+        ]
+    if course.section_of is not None:
+        entry["section_of"] = course.section_of
+    entry["seats"] = course.seats
+    return entry

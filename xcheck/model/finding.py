@@ -1,0 +1,52 @@
+"""Something that went wrong on one instance, with what is needed to verify it."""
+
+from builtins import property as computed
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from xcheck.model.allocation import NamedAllocation
+from xcheck.model.instance import Instance
+from xcheck.model.verdict import Verdict
+from xcheck.model.violation import Violation
+
+
+class Kind(StrEnum):
+    VIOLATION = "violation"
+    NONEXISTENCE = "nonexistence"
+    DISAGREEMENT = "disagreement"
+    CRASH = "crash"
+    TIMEOUT = "timeout"
+    MALFORMED = "malformed"
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    kind: Kind
+    instance: Instance
+    message: str
+    property: str | None = None  # the part that failed
+    properties: tuple[str, ...] = ()  # all that were asked for
+    cause: str | None = None  # tells apart faults of one kind: a broken rule, a line, a comparison
+    allocation: NamedAllocation | None = None
+    witness: Violation | None = None
+    answers: Mapping[str, object] | None = None  # each side of a disagreement
+    allocator: str | None = None
+    seed: int | None = None
+    confirmed_by: tuple[str, ...] = ()
+    fair_verdict: Verdict | None = None  # whether any allocation has `properties`
+    fair_allocation: NamedAllocation | None = None
+    shrunk: bool = False  # shrinking ran to its end
+    flaky: bool = False  # a second run on this instance did not fail in the same way
+    versions: Mapping[str, str] = field(default_factory=dict)
+    file: str | None = None
+    replay: str | None = None  # the command that tries it again
+
+    @computed
+    def fault(self) -> tuple[str, str | None, str | None]:
+        """Findings with equal faults are the same failure on different instances."""
+        return (self.kind.value, self.property, self.cause)
+
+    @computed
+    def verdict(self) -> Verdict:
+        return Verdict.DISAGREEMENT if self.kind is Kind.DISAGREEMENT else Verdict.FAILS

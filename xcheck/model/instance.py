@@ -1,0 +1,93 @@
+"""An allocation problem. Inside xcheck, courses and students are indices in file order."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from xcheck.model.conflicts import conflict_masks, members, overlap_masks
+from xcheck.model.course import Course, Span
+
+Number = int | Decimal  # a utility in the file's own units
+
+
+@dataclass(frozen=True, slots=True)
+class Student:
+    id: str
+    utilities: tuple[int, ...]  # one per course; equal students should share one tuple
+    cap: int | None = None
+    forbidden: frozenset[int] = frozenset()
+
+    @property
+    def limit(self) -> int:
+        """The cap, or the number of courses if that is smaller."""
+        courses = len(self.utilities)
+        return courses if self.cap is None or self.cap > courses else self.cap
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A validated, immutable instance. Get one from `load_instance` or `generate`."""
+
+    courses: tuple[Course, ...]
+    students: tuple[Student, ...]
+    listed_conflicts: tuple[tuple[int, int], ...] = ()
+    decimals: int = 0  # utilities are integers: the file's values times 10 ** decimals
+
+    def in_units(self, value: int) -> Number:
+        """A utility, or a sum of utilities, in the file's own units."""
+        whole, fraction = divmod(value, 10**self.decimals)
+        if not fraction:
+            return whole
+        return Decimal(f"{whole}.{fraction:0{self.decimals}}".rstrip("0"))
+
+    @cached_property
+    def course_index(self) -> dict[str, int]:
+        return {course.id: index for index, course in enumerate(self.courses)}
+
+    @cached_property
+    def student_index(self) -> dict[str, int]:
+        return {student.id: index for index, student in enumerate(self.students)}
+
+    @cached_property
+    def conflicts(self) -> tuple[int, ...]:
+        """For each course, a bit mask of the courses that conflict with it."""
+        return tuple(conflict_masks(self.courses, self.listed_conflicts))
+
+    def conflicting_pairs(self) -> list[tuple[int, int]]:
+        return [
+            (first, second)
+            for first, mask in enumerate(self.conflicts)
+            for second in members(mask >> first << first)
+        ]
+
+    @cached_property
+    def first_spans(self) -> tuple[Span, ...]:
+        """Each course's first meeting. Untimed courses get disjoint spans after all others."""
+        spans = [course.spans() for course in self.courses]
+        last = max((own[0][1] for own in spans if own), default=0)
+        return tuple(
+            own[0] if own else (last + index, last + index + 1) for index, own in enumerate(spans)
+        )
+
+    @cached_property
+    def has_interval_conflicts(self) -> bool:
+        """Whether two courses conflict exactly when their `first_spans` overlap."""
+        if not self.listed_conflicts and not any(
+            course.meetings or course.section_of is not None for course in self.courses
+        ):
+            return True
+        return tuple(overlap_masks([[span] for span in self.first_spans])) == self.conflicts
+
+    @cached_property
+    def has_identical_utilities(self) -> bool:
+        rows = [student.utilities for student in self.students]
+        return all(row is rows[0] or row == rows[0] for row in rows)
+
+    @cached_property
+    def alike_students(self) -> tuple[tuple[int, ...], ...]:
+        """Groups that share a utility tuple, cap and forbidden courses, to save repeated work."""
+        groups: dict[tuple[int, int, frozenset[int]], list[int]] = {}
+        for index, student in enumerate(self.students):
+            key = (id(student.utilities), student.limit, student.forbidden)
+            groups.setdefault(key, []).append(index)
+        return tuple(map(tuple, groups.values()))

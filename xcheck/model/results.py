@@ -1,0 +1,106 @@
+"""What the commands and the Python API return. Ids and utilities are the file's own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from xcheck.model.allocation import NamedAllocation
+from xcheck.model.finding import Finding
+from xcheck.model.instance import Instance, Number
+from xcheck.model.offer import Offer
+from xcheck.model.verdict import Verdict
+from xcheck.model.violation import Violation
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    seats_filled: int
+    seats: int
+    worst_off: str | None  # None when there are no students
+    worst_off_utility: Number | None
+    envious_pairs: int | None  # ordered pairs that fail `ef`; None for an infeasible allocation
+
+
+@dataclass(frozen=True, slots=True)
+class CheckResult:
+    """The result of `check` and `allocate`. There is no allocation if the allocator gave none."""
+
+    verdict: Verdict
+    instance: Instance = field(repr=False)
+    properties: tuple[str, ...]
+    allocation: NamedAllocation | None = None
+    welfare: Number | None = None
+    summary: Summary | None = None
+    violations: tuple[Violation, ...] = ()  # worst first; may be fewer than `violation_count`
+    violation_count: int = 0
+    confirmed_by: tuple[str, ...] = ()  # the engines that had a say
+    undecided: tuple[str, ...] = ()  # why something could not be checked
+    findings: tuple[Finding, ...] = ()  # a crash, timeout, malformed answer or disagreement
+    allocator: str | None = None
+    note: str | None = None  # which algorithm ran, and what it guarantees here
+    offers: tuple[Offer, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class MwisResult:
+    verdict: Verdict
+    student: str
+    value: Number | None = None
+    courses: list[str] | None = None
+    engines: Mapping[str, Number] = field(default_factory=dict)  # each engine's value
+    abstained: Mapping[str, str] = field(default_factory=dict)  # engine to reason
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class SearchResult:
+    verdict: Verdict
+    properties: tuple[str, ...]
+    allocation: NamedAllocation | None = None
+    welfare: Number | None = None
+    count: int | None = None
+    engines: tuple[str, ...] = ()  # those that reached the whole answer, and agree
+    abstained: Mapping[str, str] = field(default_factory=dict)
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class CampaignResult:
+    """The result of `fuzz`, `replay`, `prove` and `hunt`."""
+
+    command: str
+    verdict: Verdict
+    statement: str  # what was established, in one sentence
+    findings: tuple[Finding, ...] = ()
+    undecided: tuple[str, ...] = ()  # what was left open, and why
+    seed: int | None = None
+    examples: int | None = None
+    comparisons: Mapping[str, int] = field(default_factory=dict)  # how often each one ran
+    scope: Mapping[str, object] = field(default_factory=dict)
+    partial: bool = False  # one shard of several
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class ClaimResult:
+    claim: str
+    source: str | None  # free text, such as who asserts the claim
+    note: str | None
+    method: str  # fuzz, prove, hunt or instance
+    expected: Verdict
+    verdict: Verdict
+    status: str  # proved, not refuted, refuted, unknown or disagreement
+    evidence: str  # "proved within this scope", "not refuted in 2,000 samples", ...
+    run: CampaignResult
+
+    @property
+    def as_expected(self) -> bool:
+        return self.verdict is self.expected
+
+
+@dataclass(frozen=True, slots=True)
+class ClaimsResult:
+    verdict: Verdict  # holds when every claim came out as expected
+    title: str
+    claims: tuple[ClaimResult, ...]
+    seed: int
+    seconds: float = 0.0

@@ -1,0 +1,22 @@
+"""The witness to a failed property."""
+
+from dataclasses import dataclass
+
+from xcheck.model.allocation import NamedAllocation
+from xcheck.model.instance import Number
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """Why a property fails, by id and in the file's units. Fields that do not apply are empty."""
+
+    property: str
+    message: str  # one sentence, with the failing sums
+    student: str | None = None  # who is wronged, or whose bundle is infeasible
+    envied: str | None = None
+    courses: tuple[str, ...] = ()  # the courses that add up to `rival`, or that break a rule
+    dropped: str | None = None  # the course of the envied bundle that was left out
+    own: Number | None = None
+    rival: Number | None = None  # the greater value that `own` is set against
+    cause: str | None = None  # for `feasible`: repeat, forbidden, cap, conflict or seats
+    better: NamedAllocation | None = None  # for `pareto`, `max-welfare` and `mms`

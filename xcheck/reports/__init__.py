@@ -1,0 +1,1 @@
+"""Renderings of results: terminal, JSON, JUnit, HTML and LaTeX."""
