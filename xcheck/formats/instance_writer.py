@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from xcheck.formats.days import spell_days
 from xcheck.model.allocation import course_ids
 from xcheck.model.course import Course, clock
 from xcheck.model.instance import Instance
@@ -67,7 +68,11 @@ def _course(course: Course) -> dict[str, Any]:
         entry["start"], entry["end"] = course.interval
     if course.meetings:
         entry["meetings"] = [
-            {"days": meeting.days, "start": clock(meeting.start), "end": clock(meeting.end)}
+            {
+                "days": spell_days(meeting.days),
+                "start": clock(meeting.start),
+                "end": clock(meeting.end),
+            }
             for meeting in course.meetings
         ]
     if course.section_of is not None:

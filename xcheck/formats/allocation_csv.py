@@ -1,0 +1,52 @@
+"""An allocation as CSV: one row for each seat, with the student and the course."""
+
+import csv
+import io
+
+from xcheck.formats.names import Names, escaped
+from xcheck.formats.places import at
+from xcheck.formats.table import Table
+from xcheck.model.allocation import Allocation, NamedAllocation
+from xcheck.model.errors import InputError
+from xcheck.model.instance import Instance
+
+STUDENT_HEADINGS = ("student id", "students")
+COURSE_HEADINGS = ("course id", "courses")
+
+
+def allocation_to_csv(allocation: NamedAllocation) -> str:
+    """A student who holds nothing gets a row with no course."""
+    rows = [
+        (escaped(student), course and escaped(course))
+        for student, courses in allocation.items()
+        for course in courses or [""]
+    ]
+    output = io.StringIO()
+    output.write("student,course\r\n")
+    for row in rows:
+        # A spreadsheet set to split at these would otherwise start a new cell inside an id.
+        splits = any(mark in cell for cell in row for mark in ";\t")
+        csv.writer(output, quoting=csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL).writerow(row)
+    text = output.getvalue()
+    return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to see UTF-8
+
+
+def allocation_from_csv(text: str, instance: Instance) -> Allocation:
+    """Other columns, such as a registrar's names and dates, are ignored."""
+    table = Table(text, {"student": STUDENT_HEADINGS, "course": COURSE_HEADINGS}, "student")
+    table.name_columns()
+    if "course" not in table.columns:
+        raise InputError(
+            f"row {table.header_number}: there is no column 'course'; "
+            "an allocation has one row for each student and course"
+        )
+    students = Names(instance.student_index, "student")
+    courses = Names(instance.course_index, "course")
+    bundles: list[list[int]] = [[] for _ in instance.students]
+    for row in table.rows():
+        with at(row.place("student")):
+            bundle = bundles[students.position(row.cells[table.columns["student"]])]
+        if row.text("course"):
+            with at(row.place("course")):
+                bundle += courses.positions(row.cells[table.columns["course"]])
+    return tuple(tuple(sorted(bundle)) for bundle in bundles)

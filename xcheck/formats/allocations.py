@@ -1,0 +1,75 @@
+"""Allocations by id: validating them, and saving them."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from xcheck.formats.allocation_csv import allocation_to_csv
+from xcheck.formats.files import FilePath, write_atomically
+from xcheck.formats.json_text import dump_json
+from xcheck.formats.places import shown
+from xcheck.formats.shapes import LIST_TYPES
+from xcheck.model.allocation import Allocation, Bundle, NamedAllocation
+from xcheck.model.errors import InputError, did_you_mean
+from xcheck.model.instance import Instance
+
+WRONG_TYPE = "wrong type"
+UNKNOWN_STUDENT = "unknown student"
+UNKNOWN_COURSE = "unknown course"
+
+
+class MalformedAllocation(InputError):
+    """Data that is no allocation of the instance, feasible or not."""
+
+    # The default lets pickle rebuild the error from its message; it then restores `cause`.
+    def __init__(self, message: str, cause: str = WRONG_TYPE) -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
+def allocation_from_json(data: object, instance: Instance) -> Allocation:
+    """A missing student holds nothing. A repeated course is kept, for the checker to report."""
+    if type(data) is not dict and not isinstance(data, Mapping):
+        raise MalformedAllocation(
+            f"an allocation maps student ids to lists of course ids, but this is {shown(data)}"
+        )
+    students, position_of = instance.student_index, instance.course_index.__getitem__
+    bundles: list[Bundle] = [()] * len(students)
+    for student, courses in data.items():
+        if student not in students:
+            raise _bad_id(student, students, UNKNOWN_STUDENT, "")
+        if not isinstance(courses, LIST_TYPES):
+            raise MalformedAllocation(
+                f"the bundle of {shown(student)} must be a list of course ids, not {shown(courses)}"
+            )
+        try:
+            bundles[students[student]] = tuple(sorted(map(position_of, courses)))
+        except (KeyError, TypeError):
+            known = instance.course_index
+            bad = (one for one in courses if not isinstance(one, str) or one not in known)
+            # The least, so that the error for a set does not depend on hashing.
+            course, place = min(bad, key=shown), f" in the bundle of {shown(student)}"
+            raise _bad_id(course, known, UNKNOWN_COURSE, place) from None
+    return tuple(bundles)
+
+
+def check_allocation_path(path: FilePath) -> None:
+    """Refuse a path that `save_allocation` would refuse, before any long work."""
+    if Path(path).suffix.lower() not in (".json", ".csv"):
+        raise InputError(f"{os.fspath(path)}: an allocation is saved as .json or .csv")
+    if os.path.isdir(path):
+        raise InputError(f"{os.fspath(path)}: this is a folder, not a file")
+
+
+def save_allocation(path: FilePath, instance: Instance, allocation: NamedAllocation) -> None:
+    """Write every student, in the instance's order, as JSON or CSV by the extension."""
+    check_allocation_path(path)
+    whole = {student.id: list(allocation.get(student.id, ())) for student in instance.students}
+    is_csv = Path(path).suffix.lower() == ".csv"
+    write_atomically(path, allocation_to_csv(whole) if is_csv else dump_json(whole) + "\n")
+
+
+def _bad_id(name: object, known: Mapping[str, int], cause: str, place: str) -> MalformedAllocation:
+    if not isinstance(name, str):
+        return MalformedAllocation(f"an id must be text, but there is {shown(name)}{place}")
+    return MalformedAllocation(f"{cause} {shown(name)}{place}{did_you_mean(name, known)}", cause)

@@ -1,0 +1,105 @@
+"""The rules that hold for an instance in any format."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import cast
+
+from xcheck.formats import values
+from xcheck.formats.places import at, shown
+from xcheck.model.course import Course
+from xcheck.model.errors import InputError
+from xcheck.model.instance import Instance, Number, Student
+
+
+class InstanceBuilder:
+    """Takes every course, then students and conflicts. Equal rows and sets are stored once."""
+
+    def __init__(self) -> None:
+        self.course_index: dict[str, int] = {}
+        self._courses: list[Course] = []
+        self._course_utilities: list[Number] = []
+        self._timed: dict[str, str] = {}  # a way to give times, and a course that uses it
+        self._conflicts: dict[tuple[int, int], None] = {}
+        self._students: dict[str, tuple[Student, int]] = {}  # with the number of their row
+        self._rows: dict[tuple[Number, ...], int] = {}
+        self._default_row: int | None = None
+        self._forbidden_sets: dict[frozenset[int], frozenset[int]] = {}
+        self._has_fractions = False
+
+    def utility(self, value: object) -> Number:
+        """Every utility passes through here before it is added."""
+        exact = values.utility(value)
+        if not isinstance(exact, int):
+            self._has_fractions = True
+        return exact
+
+    def course(self, name: object) -> int:
+        return values.look_up(name, self.course_index, "course")
+
+    def utilities(self, by_name: Mapping[str, object]) -> dict[int, Number]:
+        by_index = {}
+        for name, value in by_name.items():
+            course = self.course(name)
+            try:
+                by_index[course] = self.utility(value)
+            except InputError:
+                with at(shown(name)):  # naming the place costs more than reading the value
+                    raise
+        return by_index
+
+    def add_course(self, course: Course, utility: Number = 0) -> None:
+        if course.id in self.course_index:
+            raise InputError(f"repeated course id {shown(course.id)}")
+        if course.interval is not None:
+            self._timed.setdefault("an integer start and end", course.id)
+        if course.meetings:
+            self._timed.setdefault("weekly meetings", course.id)
+        if len(self._timed) > 1:
+            uses = " and ".join(f"{shown(name)} has {way}" for way, name in self._timed.items())
+            raise InputError(f"{uses}; one instance cannot mix the two")
+        self.course_index[course.id] = len(self._courses)
+        self._courses.append(course)
+        self._course_utilities.append(utility)
+
+    def add_conflict(self, first: int, second: int) -> None:
+        if first == second:
+            raise InputError(f"course {shown(self._courses[first].id)} cannot conflict with itself")
+        self._conflicts[min(first, second), max(first, second)] = None
+
+    def add_student(
+        self, name: str, cap: int | None, utilities: Mapping[int, Number], forbidden: Iterable[int]
+    ) -> None:
+        """`utilities` has the student's own entries; the courses' utilities fill the rest."""
+        if name in self._students:
+            raise InputError(f"repeated student id {shown(name)}")
+        barred = frozenset(forbidden)
+        student = Student(name, (), cap, self._forbidden_sets.setdefault(barred, barred))
+        self._students[name] = student, self._row_number(utilities)
+
+    def build(self) -> Instance:
+        rows, decimals = self._scaled_rows()
+        students = (replace(one, utilities=rows[row]) for one, row in self._students.values())
+        return Instance(tuple(self._courses), tuple(students), tuple(self._conflicts), decimals)
+
+    def _row_number(self, utilities: Mapping[int, Number]) -> int:
+        if not utilities and self._default_row is not None:
+            return self._default_row
+        row = self._course_utilities.copy()
+        for course, utility in utilities.items():
+            row[course] = utility
+        number = self._rows.setdefault(tuple(row), len(self._rows))
+        if not utilities:
+            self._default_row = number
+        return number
+
+    def _scaled_rows(self) -> tuple[Sequence[tuple[int, ...]], int]:
+        """The rows as integers, and the fewest decimals that make them so."""
+        if not self._has_fractions:
+            return cast("list[tuple[int, ...]]", list(self._rows)), 0
+        distinct = set[Number]().union(*self._rows)
+        decimals = max(map(values.decimals_needed, distinct), default=0)
+        scaled = {}
+        for utility in distinct:
+            numerator, denominator = utility.as_integer_ratio()
+            scaled[utility] = numerator * 10**decimals // denominator
+        return [tuple(map(scaled.__getitem__, row)) for row in self._rows], decimals

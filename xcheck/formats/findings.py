@@ -1,0 +1,157 @@
+"""Findings as JSON, format 1."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from xcheck.formats import shapes, values
+from xcheck.formats.allocations import allocation_from_json
+from xcheck.formats.instance_reader import instance_from_json
+from xcheck.formats.instance_writer import FORMAT, instance_to_json
+from xcheck.formats.places import at, shown
+from xcheck.formats.shapes import Record, optional, required
+from xcheck.model.allocation import NamedAllocation
+from xcheck.model.errors import InputError
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.instance import Instance
+from xcheck.model.verdict import Verdict
+from xcheck.model.violation import Violation
+
+_Readers = Mapping[str, Callable[[Any], object]]
+
+
+def violation_to_json(violation: Violation) -> dict[str, Any]:
+    return _filled_fields(violation)
+
+
+def finding_to_json(finding: Finding) -> dict[str, Any]:
+    """Everything but `file` and `replay`, which change when the finding is moved."""
+    data = {
+        "format": FORMAT,
+        **_filled_fields(dataclasses.replace(finding, file=None, replay=None)),
+    }
+    data["kind"] = finding.kind.value
+    data["instance"] = instance_to_json(finding.instance)
+    if finding.fair_verdict is not None:
+        data["fair_verdict"] = finding.fair_verdict.value
+    if finding.witness is not None:
+        data["witness"] = violation_to_json(finding.witness)
+    elif finding.answers is not None:
+        data["witness"] = {"answers": dict(finding.answers)}
+    return data
+
+
+def finding_from_json(data: object, where: str) -> Finding:
+    """Only `format`, `kind` and `instance` are required, and unknown keys are ignored."""
+    with at(where):
+        entries = shapes.mapping(data)
+        required(entries, "format", shapes.check_format)
+        kind = required(entries, "kind", _kind)
+        instance = instance_from_json(required(entries, "instance", shapes.mapping), "instance")
+        fields = _read_fields(entries, _FINDING_READERS)
+        fields.setdefault("message", f"A saved finding of kind {kind}.")
+        return Finding(
+            kind,
+            instance,
+            allocation=_allocation(entries, "allocation", instance, kind),
+            fair_allocation=_allocation(entries, "fair_allocation", instance, kind),
+            witness=_witness(entries.get("witness")),
+            answers=_answers(entries),
+            **fields,
+        )
+
+
+def _filled_fields(item: Finding | Violation) -> dict[str, Any]:
+    """The fields that differ from their defaults. A utility or a seed of 0 is kept."""
+    data: dict[str, Any] = {}
+    for field in dataclasses.fields(item):
+        value = getattr(item, field.name)
+        default = field.default_factory() if callable(field.default_factory) else field.default
+        if value == default:
+            continue
+        if isinstance(value, tuple):
+            value = list(value)
+        data[field.name] = dict(value) if isinstance(value, Mapping) else value
+    return data
+
+
+def _read_fields(entries: Record, readers: _Readers) -> dict[str, Any]:
+    fields = {key: optional(entries, key, read) for key, read in readers.items()}
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _allocation(
+    entries: Record, key: str, instance: Instance, kind: Kind
+) -> NamedAllocation | None:
+    try:
+        optional(entries, key, lambda data: allocation_from_json(data, instance))
+    except InputError:
+        if kind is Kind.MALFORMED:  # such a finding may well quote the malformed answer
+            return None
+        raise
+    return optional(entries, key, _bundles)
+
+
+def _witness(data: object) -> Violation | None:
+    """A witness only explains, so one in another tool's shape does not make the file unusable."""
+    try:
+        fields = _read_fields(shapes.mapping(data), _VIOLATION_READERS)
+    except InputError:
+        return None
+    return Violation(**fields) if fields.keys() >= {"property", "message"} else None
+
+
+def _answers(entries: Record) -> dict[str, object] | None:
+    for holder in (entries, entries.get("witness")):
+        if isinstance(holder, Mapping) and isinstance(holder.get("answers"), Mapping):
+            return dict(holder["answers"])
+    return None
+
+
+def _kind(value: object) -> Kind:
+    return values.look_up(value, {kind.value: kind for kind in Kind}, "kind of finding")
+
+
+def _verdict(value: object) -> Verdict:
+    return values.look_up(value, {verdict.value: verdict for verdict in Verdict}, "verdict")
+
+
+def _texts(value: object) -> tuple[str, ...]:
+    return tuple(map(values.text, shapes.collection(value)))
+
+
+def _bundles(value: object) -> NamedAllocation:
+    return {student: list(_texts(courses)) for student, courses in shapes.mapping(value).items()}
+
+
+def _versions(value: object) -> dict[str, str]:
+    return {name: str(version) for name, version in shapes.mapping(value).items()}
+
+
+def _seed(value: object) -> int:
+    return value if type(value) is int else values.integer(value)  # seeds have no upper limit
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"expected true or false, not {shown(value)}")
+    return value
+
+
+_FINDING_READERS: _Readers = {
+    **dict.fromkeys(("message", "property", "cause", "allocator"), values.text),
+    "properties": _texts,
+    "seed": _seed,
+    "confirmed_by": _texts,
+    "fair_verdict": _verdict,
+    "shrunk": _flag,
+    "flaky": _flag,
+    "versions": _versions,
+}
+_VIOLATION_READERS: _Readers = {
+    **dict.fromkeys(("property", "message", "student", "envied", "dropped", "cause"), values.text),
+    "courses": _texts,
+    "own": values.number,
+    "rival": values.number,
+    "better": _bundles,
+}

@@ -1,0 +1,62 @@
+"""The containers of JSON data, whether parsed from a file or built in Python."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar
+
+from xcheck.formats.instance_writer import FORMAT
+from xcheck.formats.places import at, shown
+from xcheck.formats.values import integer
+from xcheck.model.errors import InputError, did_you_mean
+
+_Value = TypeVar("_Value")
+Record = Mapping[Any, object]
+LIST_TYPES = (list, tuple, set, frozenset)
+
+
+def mapping(value: object) -> Record:
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected an object, not {shown(value)}")
+    return value
+
+
+def sequence(value: object) -> list[object] | tuple[object, ...]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"expected a list, not {shown(value)}")
+    return value
+
+
+def collection(value: object) -> Collection[object]:
+    """A list whose order does not matter, so that a set will do."""
+    return value if isinstance(value, set | frozenset) else sequence(value)
+
+
+def record(value: object, keys: Collection[str]) -> Record:
+    """An object with no keys but `keys`, since a misspelt one would silently mean the default."""
+    entries = mapping(value)
+    for key in entries:
+        if key not in keys:
+            hint = did_you_mean(key.lower(), keys) if isinstance(key, str) else ""
+            raise InputError(f"unknown key {shown(key)}{hint}; the keys are {', '.join(keys)}")
+    return entries
+
+
+def required(entries: Record, key: str, read: Callable[[Any], _Value]) -> _Value:
+    if key not in entries:
+        raise InputError(f"the key {key!r} is missing")
+    with at(key):
+        return read(entries[key])
+
+
+def optional(entries: Record, key: str, read: Callable[[Any], _Value]) -> _Value | None:
+    """The value at `key`, or None if it is absent or null."""
+    return None if entries.get(key) is None else required(entries, key, read)
+
+
+def check_format(value: object) -> None:
+    version = integer(value)
+    if version > FORMAT:
+        raise InputError(
+            f"format {version} is from a later version of xcheck; this one reads format {FORMAT}"
+        )
+    if version != FORMAT:
+        raise InputError(f"there is no format {version}; use {FORMAT}")

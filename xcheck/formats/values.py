@@ -1,0 +1,105 @@
+"""Single values, checked in the same way whichever format they come from."""
+
+import numbers
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import TypeVar
+
+from xcheck.formats.limits import MAX_DECIMALS, MAX_DIGITS, MAX_INTEGER, MAX_UTILITY
+from xcheck.formats.places import shown
+from xcheck.model.errors import InputError, did_you_mean
+from xcheck.model.instance import Number
+
+_Entry = TypeVar("_Entry")
+_UNWRITABLE = re.compile(r"[\0\ud800-\udfff]")
+
+
+def text(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected text in quotes, not {shown(value)}")
+    return str(value)
+
+
+def identifier(value: object) -> str:
+    name = text(value)
+    if not name or name.isspace():
+        raise InputError("the id is empty")
+    if _UNWRITABLE.search(name):
+        raise InputError(f"the id {shown(name)} contains NUL or half a surrogate pair")
+    return name
+
+
+def look_up(name: object, known: Mapping[str, _Entry], what: str) -> _Entry:
+    key = text(name)
+    if key not in known:
+        raise InputError(f"unknown {what} {shown(key)}{did_you_mean(key, known)}")
+    return known[key]
+
+
+def decimal_of(literal: str) -> Decimal:
+    """A well-formed literal, unless arithmetic on it could take for ever."""
+    exponent = literal.lower().partition("e")[2]
+    if len(literal) > MAX_DIGITS or (exponent and abs(int(exponent)) > MAX_DIGITS):
+        raise InputError(
+            f"the number {shown(literal)} is out of range: the limit is {MAX_DIGITS} digits"
+        )
+    return Decimal(literal)
+
+
+def number(value: object) -> Number:
+    """Any finite number. A float stands for the decimal that Python prints for it."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, Decimal):
+        exact = value
+    elif isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        exact = Decimal(int(value.numerator)) / int(value.denominator)
+    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+        exact = Decimal(str(value))
+    else:
+        raise InputError(f"expected a number, not {shown(value)}")
+    if not exact.is_finite():
+        raise InputError(f"{exact} is not a finite number")
+    return exact
+
+
+def integer(value: object) -> int:
+    exact = value if type(value) is int else number(value)
+    if not -MAX_INTEGER <= exact <= MAX_INTEGER:
+        raise InputError(f"{shown(exact)} is out of range: the limit is {MAX_INTEGER:,}")
+    if exact != int(exact):
+        raise InputError(f"expected a whole number, not {shown(exact)}")
+    return int(exact)
+
+
+def count(value: object) -> int:
+    """A cap, or a number of seats."""
+    whole = integer(value)
+    if whole < 0:
+        raise InputError(f"must not be negative, but is {whole}")
+    return whole
+
+
+def utility(value: object) -> Number:
+    """A utility in the file's units: an int if it is whole, else a Decimal."""
+    exact = value if type(value) is int else number(value)
+    if exact < 0:
+        raise InputError(f"a utility must not be negative, but is {shown(exact)}")
+    if exact > MAX_UTILITY:
+        raise InputError(f"the utility {shown(exact)} is too large: the limit is {MAX_UTILITY:,}")
+    if exact == int(exact):
+        return int(exact)
+    if decimals_needed(exact) > MAX_DECIMALS:
+        raise InputError(
+            f"the utility {shown(exact)} has too many decimals: the limit is {MAX_DECIMALS}"
+        )
+    return exact
+
+
+def decimals_needed(value: Number) -> int:
+    if isinstance(value, int):
+        return 0
+    _, digits, exponent = value.as_tuple()
+    trailing_zeros = len(digits) - len(bytes(digits).rstrip(b"\0"))
+    return max(0, -int(exponent) - trailing_zeros)
