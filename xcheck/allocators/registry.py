@@ -1,0 +1,70 @@
+"""The built-in allocators by name."""
+
+import re
+from collections.abc import Callable
+
+from xcheck.allocators.general import general
+from xcheck.allocators.greedy import greedy, greedy_phase1
+from xcheck.allocators.ties import Ties
+from xcheck.model.allocation import Allocation
+from xcheck.model.deadline import NEVER, Deadline
+from xcheck.model.instance import Instance
+from xcheck.model.offer import Offer
+
+Algorithm = Callable[[Instance, Ties, Deadline, list[Offer] | None], Allocation]
+
+ALGORITHMS: dict[str, Algorithm] = {
+    "greedy": greedy,
+    "greedy-phase1": greedy_phase1,
+    "general": general,
+}
+BUILT_IN_NAMES = (*ALGORITHMS, "auto")
+_TIE_SEED = re.compile(r"@(\d{1,18})\Z", re.ASCII)
+
+
+def base_name(name: str) -> str:
+    """`greedy@7` is `greedy` with its ties broken by the seed 7."""
+    return _TIE_SEED.sub("", name)
+
+
+def is_built_in(name: str) -> bool:
+    return base_name(name) in BUILT_IN_NAMES
+
+
+def resolve(name: str, instance: Instance) -> str:
+    """The name, with `auto` replaced by the allocator that it picks."""
+    if base_name(name) != "auto":
+        return name
+    return name.replace("auto", "general" if theorem_gaps(instance) else "greedy")
+
+
+def run_built_in(
+    name: str, instance: Instance, deadline: Deadline = NEVER, trace: list[Offer] | None = None
+) -> Allocation:
+    seed = _TIE_SEED.search(name)
+    algorithm = ALGORITHMS[base_name(resolve(name, instance))]
+    return algorithm(instance, Ties(int(seed[1]) if seed else None), deadline, trace)
+
+
+def theorem_gaps(instance: Instance) -> list[str]:
+    """The assumptions of Theorem 1 that the instance breaks."""
+    gaps = {
+        "utilities differ": not instance.has_identical_utilities,
+        "caps differ": len({student.limit for student in instance.students}) > 1,
+        "some courses are forbidden": any(student.forbidden for student in instance.students),
+        "conflicts are not those of one interval per course": not instance.has_interval_conflicts,
+    }
+    return [gap for gap, present in gaps.items() if present]
+
+
+def guarantee(name: str, instance: Instance) -> str:
+    """Which algorithm runs, and what it promises on this instance."""
+    algorithm, gaps = base_name(resolve(name, instance)), ", ".join(theorem_gaps(instance))
+    if algorithm == "general":
+        why = f" Theorem 1 does not apply: {gaps}." if base_name(name) == "auto" else ""
+        return f"The general allocator guarantees EFX-CC+.{why}"
+    if gaps:
+        return f"Algorithm 1 outside Theorem 1, so no guarantee applies: {gaps}."
+    if algorithm == "greedy":
+        return "Algorithm 1. Theorem 1 applies, and guarantees EF1-CC+."
+    return "Phase 1 of Algorithm 1. It guarantees EF1, but may leave envy of the charity."

@@ -1,0 +1,106 @@
+"""The feasible allocations of an instance, as a CP-SAT model."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from xcheck.engines.cpsat import bundles
+from xcheck.engines.cpsat.model import Model, Terms, negated, require_exact
+from xcheck.engines.cpsat.solving import each_solution, solve
+from xcheck.model.allocation import Allocation
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
+from xcheck.model.instance import Instance
+
+Cut = Callable[[], None]  # adds a constraint
+Separator = Callable[[Allocation], list[Cut]]  # finds the constraints that an allocation breaks
+MAX_CHOICES = 1_000_000
+
+
+class AllocationModel(Model):
+    def __init__(self, instance: Instance, deadline: Deadline, counting: bool = False) -> None:
+        super().__init__()
+        students, courses = instance.students, range(len(instance.courses))
+        if len(students) * len(courses) > MAX_CHOICES:
+            raise Undecided("too large for a CP-SAT model")
+        require_exact(sum(sum(student.utilities) for student in students))
+        self.instance, self.deadline = instance, deadline
+        # When counting, an allocation must fix every helper variable.
+        self.counting = counting
+        self.separators: list[Separator] = []
+        self.takes = [bundles.choice_variables(self, student, courses) for student in students]
+        self._choices = self.size
+        self.own = [
+            bundles.utility_terms(student.utilities, choice)
+            for student, choice in zip(students, self.takes, strict=True)
+        ]
+        self.welfare: Terms = {var: utility for own in self.own for var, utility in own.items()}
+
+        cliques = bundles.clique_cover(instance.conflicts)
+        for student, choice in zip(students, self.takes, strict=True):
+            deadline.check()
+            bundles.require_feasible(self, student, choice, cliques)
+        for course in courses:
+            takers = self.takers(course)
+            if instance.courses[course].seats < len(takers):
+                self.at_most(takers, instance.courses[course].seats)
+
+    def takers(self, course: int) -> Terms:
+        return {choice[course]: 1 for choice in self.takes if course in choice}
+
+    @cached_property
+    def in_charity(self) -> list[int]:
+        """For each course, a variable that says whether it has a seat left."""
+        variables = []
+        for index, course in enumerate(self.instance.courses):
+            takers, spare = self.takers(index), self.boolean()
+            if course.seats == 1:
+                self.between({**takers, spare: 1}, 1, 1)
+            else:
+                self.at_most(takers, course.seats - 1, [spare])
+                self.at_least(takers, course.seats, [negated(spare)])
+            variables.append(spare)
+        return variables
+
+    def pin(self, allocation: Allocation) -> None:
+        for choice, bundle in zip(self.takes, allocation, strict=True):
+            held = {choice[course]: 1 for course in bundle if course in choice}
+            # A repeated or forbidden course leaves too few variables to reach the bundle's size.
+            self.at_least({**dict.fromkeys(choice.values(), -1), **held}, len(bundle))
+
+    def require_floors(self, floors: Sequence[int]) -> None:
+        for own, floor in zip(self.own, floors, strict=True):
+            self.at_least(own, floor)
+
+    def find(self) -> Allocation | None:
+        """Solves, adding the constraints that were left out as solutions break them."""
+        while (solution := solve(self, self.deadline)) is not None:
+            allocation = self._allocation(solution)
+            cuts = self._cuts(allocation)
+            if not cuts:
+                return allocation
+            for add in cuts:
+                add()
+        return None
+
+    def count(self) -> int:
+        accepted: set[Allocation] = set()
+        cuts: list[Cut] = []
+
+        def visit(solution: list[int]) -> bool:
+            allocation = self._allocation(solution)
+            if allocation not in accepted:
+                cuts.extend(self._cuts(allocation))
+                if not cuts:
+                    accepted.add(allocation)
+            return not cuts
+
+        while not each_solution(self, self.deadline, visit, self._choices):
+            while cuts:
+                cuts.pop()()
+        return len(accepted)
+
+    def _allocation(self, solution: list[int]) -> Allocation:
+        return tuple([bundles.chosen(choice, solution) for choice in self.takes])
+
+    def _cuts(self, allocation: Allocation) -> list[Cut]:
+        return [cut for separator in self.separators for cut in separator(allocation)]

@@ -1,0 +1,71 @@
+"""One student's feasible bundles in CP-SAT, and MWIS^k on them."""
+
+from collections.abc import Iterable, Sequence
+
+from xcheck.engines.cpsat.model import Model, Terms, require_exact
+from xcheck.engines.cpsat.solving import solve
+from xcheck.model.allocation import Bundle
+from xcheck.model.conflicts import members
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
+from xcheck.model.instance import Instance, Student
+
+Choice = dict[int, int]  # course to the variable that says whether it is taken
+
+
+def clique_cover(conflicts: Sequence[int]) -> list[list[int]]:
+    """Cliques that cover every conflict. They give a far tighter relaxation than pairs."""
+    uncovered, cliques = list(conflicts), []
+    for course in range(len(conflicts)):
+        while uncovered[course]:
+            clique, candidates = 1 << course, conflicts[course]
+            while candidates:
+                member = (candidates & uncovered[course] or candidates).bit_length() - 1
+                clique |= 1 << member
+                candidates &= conflicts[member]
+            cliques.append(list(members(clique)))
+            for member in cliques[-1]:
+                uncovered[member] &= ~clique
+    return cliques
+
+
+def choice_variables(model: Model, student: Student, courses: Iterable[int]) -> Choice:
+    return {course: model.boolean() for course in courses if course not in student.forbidden}
+
+
+def require_feasible(
+    model: Model, student: Student, choice: Choice, cliques: list[list[int]]
+) -> None:
+    if student.limit < len(choice):
+        model.at_most(dict.fromkeys(choice.values(), 1), student.limit)
+    for clique in cliques:
+        literals = [choice[course] for course in clique if course in choice]
+        if len(literals) > 1:
+            model.at_most_one(literals)
+
+
+def utility_terms(utilities: Sequence[int], choice: Choice) -> Terms:
+    return {taken: utilities[course] for course, taken in choice.items() if utilities[course]}
+
+
+def chosen(choice: Choice, solution: Sequence[int]) -> Bundle:
+    return tuple([course for course, taken in choice.items() if solution[taken]])
+
+
+def best_bundles(
+    problems: Sequence[tuple[Instance, Student, Iterable[int]]], deadline: Deadline
+) -> list[Bundle]:
+    """Solves independent MWIS^k problems in one model: the sum is best when each part is."""
+    model, choices, objective = Model(), [], Terms()
+    for instance, student, courses in problems:
+        require_exact(sum(student.utilities))
+        choice = choice_variables(model, student, (j for j in courses if student.utilities[j]))
+        require_feasible(model, student, choice, clique_cover(instance.conflicts))
+        objective.update(utility_terms(student.utilities, choice))
+        choices.append(choice)
+    require_exact(sum(objective.values()))
+    model.maximize(objective)
+    solution = solve(model, deadline, lp=True)
+    if solution is None:
+        raise Undecided("CP-SAT found even the empty bundle infeasible")
+    return [chosen(choice, solution) for choice in choices]

@@ -1,0 +1,81 @@
+"""Envy between students in CP-SAT.
+
+A bundle is conflict-free, so best_i(A_h) is the sum of i's k most valuable courses in it.
+"""
+
+from collections.abc import Callable
+
+from xcheck.engines.cpsat.allocation_model import AllocationModel
+from xcheck.engines.cpsat.model import Model, Terms, plus
+from xcheck.model.errors import Undecided
+from xcheck.model.instance import Student
+
+MAX_ENVY_TERMS = 3_000_000
+
+
+class View:
+    """Another student's bundle, as `student` values it."""
+
+    def __init__(self, model: Model, student: Student, takes: dict[int, int], most: int) -> None:
+        self.model, self.cap, self.most = model, student.limit, most
+        self.raw = {var: student.utilities[course] for course, var in takes.items()}
+        self.worth = {
+            var: 0 if course in student.forbidden else student.utilities[course]
+            for course, var in takes.items()
+        }
+        self.positive = {var: utility for var, utility in self.worth.items() if utility}
+
+    def top(self, k: int) -> Terms:
+        """The sum of the k best courses: the least, over levels t, of k * t + the excess over t."""
+        if k >= min(self.most, len(self.positive)):
+            return self.positive
+        options = [
+            ({var: level - u for var, u in self.positive.items() if u > level}, -k * level)
+            for level in {0, *self.positive.values()}
+        ]
+        return {self.model.maximum(options, -sum(self.positive.values()), 0): -1}
+
+    def without_best(self, total: Terms, worth: Terms) -> Terms:
+        options = [({var: utility}, 0) for var, utility in worth.items() if utility]
+        if not options:
+            return total
+        return plus(total, {self.model.maximum(options, 0, max(worth.values())): 1}, -1)
+
+    def without_worst(self, droppable: Terms) -> Terms:
+        """Past the cap the worst course is not missed, so this is the lesser of two sums."""
+        if not self.positive:
+            return {}
+        high, total = max(self.positive.values()), sum(self.positive.values())
+        shortfalls = [({var: high - utility}, -high) for var, utility in droppable.items()]
+        rest = plus(self.positive, {self.model.maximum(shortfalls, -high, 0): 1})
+        capped = self.top(self.cap)
+        if capped is self.positive:
+            return rest
+        options = [(plus({}, rest, -1), 0), (plus({}, capped, -1), 0)]
+        return {self.model.maximum(options, -total, high): -1}
+
+
+THRESHOLDS: dict[str, Callable[[View], Terms]] = {
+    "ef": lambda view: view.top(view.cap),
+    "ef1": lambda view: view.without_best(view.top(view.cap), view.positive),
+    "fef1": lambda view: view.without_best(view.top(view.cap + 1), view.positive),
+    "ef1-classic": lambda view: view.without_best(view.raw, view.raw),
+    "efx": lambda view: view.without_worst(view.worth),
+    "efx-positive": lambda view: view.without_worst(view.positive),
+}
+
+
+def forbid_envy(model: AllocationModel, part: str) -> None:
+    instance = model.instance
+    students = instance.students
+    if len(students) ** 2 * len(instance.courses) > MAX_ENVY_TERMS:
+        raise Undecided("too large for a CP-SAT model")
+    for group in instance.alike_students:
+        for h, holder in enumerate(students):
+            model.deadline.check()
+            if group != (h,):
+                view = View(model, students[group[0]], model.takes[h], holder.limit)
+                threshold = THRESHOLDS[part](view)
+                for i in group:
+                    if i != h and threshold:
+                        model.at_least(plus(model.own[i], threshold, -1), 0)

@@ -1,0 +1,93 @@
+"""A thin builder for CP-SAT models. It writes the proto, several times faster than CpModel."""
+
+from collections.abc import Iterable, Sequence
+
+from ortools.sat.python import cp_model
+
+from xcheck.model.errors import Undecided
+
+Terms = dict[int, int]  # variable to coefficient
+Affine = tuple[Terms, int]
+
+# Below this, sums fit in 64 bits, and the solver's floating-point objective is exact.
+MAX_SUM = 2**53
+_HIGHEST, _LOWEST = cp_model.INT_MAX, cp_model.INT_MIN
+
+
+def require_exact(total: int) -> None:
+    if total >= MAX_SUM:
+        raise Undecided("the utilities add up to 2^53 or more, past CP-SAT's exact range")
+
+
+def negated(literal: int) -> int:
+    return -literal - 1
+
+
+def plus(first: Terms, second: Terms, factor: int = 1) -> Terms:
+    total = dict(first)
+    for variable, coefficient in second.items():
+        total[variable] = total.get(variable, 0) + factor * coefficient
+    return total
+
+
+class Model:
+    def __init__(self) -> None:
+        self.wrapped = cp_model.CpModel()
+        self._proto = self.wrapped.proto
+        self._variables, self._constraints = self._proto.variables, self._proto.constraints
+        self.size = 0
+
+    def integer(self, low: int, high: int) -> int:
+        self._variables.add().domain.extend((low, high))
+        self.size += 1
+        return self.size - 1
+
+    def boolean(self) -> int:
+        return self.integer(0, 1)
+
+    def at_least(self, terms: Terms, bound: int, when: Sequence[int] = ()) -> None:
+        self.between(terms, bound, _HIGHEST, when)
+
+    def at_most(self, terms: Terms, bound: int, when: Sequence[int] = ()) -> None:
+        self.between(terms, _LOWEST, bound, when)
+
+    def between(self, terms: Terms, low: int, high: int, when: Sequence[int] = ()) -> None:
+        constraint = self._constraints.add()
+        if when:
+            constraint.enforcement_literal.extend(when)
+        linear = constraint.linear
+        linear.vars.extend(list(terms))
+        linear.coeffs.extend(list(terms.values()))
+        linear.domain.extend((low, high))
+
+    def whether_at_least(self, terms: Terms, bound: int) -> int:
+        """A literal that is true exactly when the terms reach the bound."""
+        literal = self.boolean()
+        self.at_least(terms, bound, [literal])
+        self.at_most(terms, bound - 1, [negated(literal)])
+        return literal
+
+    def any_of(self, literals: Iterable[int]) -> None:
+        self._constraints.add().bool_or.literals.extend(list(literals))
+
+    def at_most_one(self, literals: Sequence[int]) -> None:
+        self._constraints.add().at_most_one.literals.extend(literals)
+
+    def maximum(self, options: Iterable[Affine], low: int, high: int) -> int:
+        """A variable that equals the greatest of the options."""
+        target = self.integer(low, high)
+        lin_max = self._constraints.add().lin_max
+        lin_max.target.vars.append(target)
+        lin_max.target.coeffs.append(1)
+        for terms, constant in options:
+            expression = lin_max.exprs.add()
+            expression.vars.extend(list(terms))
+            expression.coeffs.extend(list(terms.values()))
+            expression.offset = constant
+        return target
+
+    def maximize(self, terms: Terms) -> None:
+        self._proto.clear_objective()
+        if terms:
+            self._proto.objective.vars.extend(list(terms))
+            self._proto.objective.coeffs.extend([-factor for factor in terms.values()])

@@ -1,0 +1,90 @@
+"""Puts one question to several engines, and accepts only an answer that they agree on."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from typing import Generic, TypeVar
+
+from xcheck.engines.protocol import Engine, Query
+from xcheck.model.allocation import Allocation, named, welfare
+from xcheck.model.deadline import NEVER, Deadline
+from xcheck.model.errors import Disagreement, Undecided
+
+ENGINE_NAMES = ("brute", "cpsat", "milp")
+SECOND_OPINION_SECONDS = 3.0  # or twice as long as the first answer took
+
+T = TypeVar("T")
+Verifier = Callable[[Allocation], str | None]  # says what is wrong with an allocation
+
+
+@cache
+def engine(name: str) -> Engine:
+    """Engines load on first use, since importing a solver is slow."""
+    loaded: Engine = import_module(f"xcheck.engines.{name}").ENGINE
+    return loaded
+
+
+@dataclass
+class Opinions(Generic[T]):
+    answers: dict[str, T] = field(default_factory=dict)
+    abstained: dict[str, str] = field(default_factory=dict)
+
+    def agreed(self) -> T:
+        if not self.answers:
+            raise Undecided("; ".join(f"{name}: {why}" for name, why in self.abstained.items()))
+        return next(iter(self.answers.values()))
+
+    def require_agreement(self, question: str, gist: Callable[[T], object]) -> None:
+        gists = {name: gist(answer) for name, answer in self.answers.items()}
+        if len(set(gists.values())) > 1:
+            raise Disagreement(question, gists)
+
+
+@dataclass(frozen=True, slots=True)
+class Panel:
+    names: tuple[str, ...] = ENGINE_NAMES
+    deadline: Deadline = NEVER
+    confirm: bool = True  # False: the first engine that answers has the last word
+
+    def poll(self, ask: Callable[[str, Deadline], T]) -> Opinions[T]:
+        opinions = Opinions[T]()
+        started, patience = time.time(), SECOND_OPINION_SECONDS
+        for name in self.names:
+            if opinions.answers and not self.confirm:
+                break
+            first = not opinions.answers
+            try:
+                self.deadline.check()
+                limit = self.deadline if first else self.deadline.within(patience)
+                opinions.answers[name] = ask(name, limit)
+            except Undecided as reason:
+                opinions.abstained[name] = str(reason)
+            if first:
+                patience = max(patience, 2 * (time.time() - started))
+        return opinions
+
+    def search(self, query: Query, verify: Verifier) -> Opinions[Allocation | None]:
+        instance = query.instance
+
+        def ask(name: str, deadline: Deadline) -> Allocation | None:
+            found = engine(name).search(query, deadline)
+            if found is not None and (flaw := verify(found)):
+                sides = {name: named(instance, found), "direct": flaw}
+                raise Disagreement(f"the allocation from {name}", sides)
+            return found
+
+        def gist(found: Allocation | None) -> object:
+            if found is None:
+                return "none"
+            return instance.in_units(welfare(instance, found)) if query.maximize else "exists"
+
+        opinions = self.poll(ask)
+        opinions.require_agreement("the best welfare" if query.maximize else "existence", gist)
+        return opinions
+
+    def count(self, query: Query) -> Opinions[int]:
+        opinions = self.poll(lambda name, deadline: engine(name).count(query, deadline))
+        opinions.require_agreement("the count", int)
+        return opinions

@@ -1,0 +1,1 @@
+"""Each definition once, in exact integers, with a witness for each failure."""

@@ -1,0 +1,73 @@
+"""The direct checker: judges one allocation by the definitions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from xcheck.engines.panel import Panel, Verifier
+from xcheck.model.allocation import Allocation
+from xcheck.model.errors import Undecided
+from xcheck.model.instance import Instance
+from xcheck.model.violation import Violation
+from xcheck.properties import charity, efficiency
+from xcheck.properties.envy import no_envy
+from xcheck.properties.envy_rules import ENVY_RULES
+from xcheck.properties.feasibility import feasible
+from xcheck.properties.standing import Failures, Standing
+
+CHECKS: dict[str, Callable[[Standing], Failures]] = {
+    **{part: partial(no_envy, part=part) for part in ENVY_RULES},
+    "charity-ef": charity.charity_ef,
+    "stable": charity.stable,
+    "complete": charity.complete,
+    "maximal": charity.maximal,
+    "pareto": efficiency.pareto,
+    "max-welfare": efficiency.max_welfare,
+    "mms": efficiency.mms,
+}
+
+
+@dataclass(slots=True)
+class Audit:
+    feasible: bool = True
+    violations: list[Violation] = field(default_factory=list)
+    violation_count: int = 0
+    undecided: list[str] = field(default_factory=list)
+    closeness: float = 0.0
+    engines: set[str] = field(default_factory=set)
+
+
+def audit(
+    instance: Instance, allocation: Allocation, parts: Sequence[str], panel: Panel, most: int = 1
+) -> Audit:
+    """Checks feasibility, and if that holds, each of `parts`, with up to `most` witnesses each."""
+    standing = Standing(instance, allocation, panel, max(most, 5))
+    breaches = feasible(standing)
+    if breaches.total:
+        return Audit(False, breaches.worst, breaches.total)
+    standing.most = most
+    result = Audit(engines=standing.engines)
+    for part in parts:
+        try:
+            failures = CHECKS[part](standing)
+        except Undecided as reason:
+            result.undecided.append(f"{part} was not checked: {reason}")
+        else:
+            result.violation_count += failures.total
+            result.violations += failures.worst
+    result.closeness = standing.closeness
+    return result
+
+
+def verifier(instance: Instance, parts: Sequence[str], panel: Panel) -> Verifier:
+    """For `Panel.search`: no engine's allocation is believed until it passes the definitions."""
+
+    def flaw(allocation: Allocation) -> str | None:
+        result = audit(instance, allocation, parts, panel)
+        if result.violations:
+            return f"{result.violations[0].property} fails: {result.violations[0].message}"
+        if result.undecided:
+            raise Undecided(result.undecided[0])
+        return None
+
+    return flaw
