@@ -63,7 +63,7 @@ class _Run:
                     break
 
     def phase2(self) -> None:
-        """Give the poorest student the shortest prefix of the charity that helps, until none does."""
+        """Give the poorest student the shortest helpful prefix of the charity, until none is."""
         version, charity = -1, list[int]()
         while self.queue:
             if version != self.holdings.charity_version:

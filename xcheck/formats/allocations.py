@@ -9,8 +9,9 @@ from xcheck.formats.files import FilePath, write_atomically
 from xcheck.formats.json_text import dump_json
 from xcheck.formats.places import shown
 from xcheck.formats.shapes import LIST_TYPES
+from xcheck.formats.values import hint
 from xcheck.model.allocation import Allocation, Bundle, NamedAllocation
-from xcheck.model.errors import InputError, did_you_mean
+from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance
 
 WRONG_TYPE = "wrong type"
@@ -72,4 +73,4 @@ def save_allocation(path: FilePath, instance: Instance, allocation: NamedAllocat
 def _bad_id(name: object, known: Mapping[str, int], cause: str, place: str) -> MalformedAllocation:
     if not isinstance(name, str):
         return MalformedAllocation(f"an id must be text, but there is {shown(name)}{place}")
-    return MalformedAllocation(f"{cause} {shown(name)}{place}{did_you_mean(name, known)}", cause)
+    return MalformedAllocation(f"{cause} {shown(name)}{place}{hint(name, known)}", cause)

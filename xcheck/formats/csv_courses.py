@@ -4,11 +4,11 @@ import difflib
 from dataclasses import dataclass, field
 from typing import Any
 
-from xcheck.formats import values
 from xcheck.formats.allocation_csv import COURSE_HEADINGS
 from xcheck.formats.builder import InstanceBuilder
 from xcheck.formats.csv_numbers import Numbers
 from xcheck.formats.limits import check_size
+from xcheck.formats.names import Names
 from xcheck.formats.places import at, shown
 from xcheck.formats.table import Row, Table, heading_key
 from xcheck.formats.times import MEETING_FIELDS, interval, is_unscheduled, parse_meeting
@@ -36,9 +36,11 @@ class _Draft:
     meetings: dict[Meeting, None] = field(default_factory=dict)
 
 
-def add_courses(builder: InstanceBuilder, text: str) -> None:
+def add_courses(builder: InstanceBuilder, text: str, where: str) -> None:
+    """`where` names the file in warnings."""
     table = Table(text, _HEADINGS, "course")
-    for position in table.name_columns():
+    ignored = table.name_columns()
+    for position in ignored:
         _refuse_misspelling(table, position)
     numbers = Numbers(
         table.delimiter,
@@ -46,8 +48,7 @@ def add_courses(builder: InstanceBuilder, text: str) -> None:
     )
     drafts: dict[str, _Draft] = {}
     for row in table.rows():
-        with at(row.place("course")):
-            name = values.identifier(row.text("course"))
+        name = row.new_id("course")
         draft = drafts.setdefault(name, _Draft(row.number))
         check_size(courses=len(drafts))
         span = _interval(row, numbers)
@@ -75,6 +76,8 @@ def add_courses(builder: InstanceBuilder, text: str) -> None:
         )
         with at(f"row {draft.first_row}"):
             builder.add_course(course, known("utility", 0))
+    table.warn_ignored(ignored, where)
+    Names(builder.course_index, "course").warn_of_look_alikes(where)
 
 
 def _refuse_misspelling(table: Table, position: int) -> None:

@@ -14,12 +14,12 @@ FOLDER_FILES = ("courses.csv", "students.csv")
 
 
 def instance_from_folder(folder: Path) -> Instance:
-    paths = [_find(folder, name) for name in FOLDER_FILES]
+    paths = [str(_find(folder, name)) for name in FOLDER_FILES]
     builder = InstanceBuilder()
     for path, add in zip(paths, (add_courses, add_students), strict=True):
         text = read_text(path)
-        with at(str(path)):
-            add(builder, text)
+        with at(path):
+            add(builder, text, path)
     with at(str(folder)):
         return builder.build()
 

@@ -27,7 +27,7 @@ class Numbers:
         self._delimiter = delimiter
         self._cells = cells
 
-    def number(self, cell: str) -> Decimal:
+    def number(self, cell: str, *, whole: bool = False) -> Decimal:
         readings = _readings(cell)
         if not readings:
             raise InputError(f"expected a number, not {shown(cell)}")
@@ -39,6 +39,8 @@ class Numbers:
         if not self._evident_marks and self._delimiter == "," and "." in cell:
             return readings["."]
         small, large = sorted(readings.values())
+        if whole and small != int(small):
+            return large
         raise InputError(f"{shown(cell)} is ambiguous; write {large}, or {small}0 for the fraction")
 
     @staticmethod
@@ -46,10 +48,10 @@ class Numbers:
         return bool(_marks(cell))
 
     def count(self, cell: str) -> int:
-        return values.count(self.number(cell))
+        return values.count(self.number(cell, whole=True))
 
     def integer(self, cell: str) -> int:
-        return values.integer(self.number(cell))
+        return values.integer(self.number(cell, whole=True))
 
     @cached_property
     def _evident_marks(self) -> list[str]:

@@ -11,8 +11,9 @@ _SPELLINGS = {
     spelling: letter
     for letter, name in zip(WEEKDAYS, _NAMES, strict=True)
     for spelling in (letter.lower(), name[:2], name[:3], name, name + "s")
-} | {"tues": "T", "weds": "W", "thur": "R", "thurs": "R", "h": "R"}
+} | {"tues": "T", "weds": "W", "thr": "R", "thur": "R", "thurs": "R", "h": "R"}
 _DAY = re.compile("|".join(sorted(_SPELLINGS, key=len, reverse=True)))
+_LETTERS_WITH_R = re.compile("m?t?w?rf?s?u?")  # R shows a one-letter style, so SU is two days
 _SEPARATOR = re.compile(r"\band\b|[\s,;/&+.|\-\u2013]+")
 _DASH = re.compile(r"[\-\u2013]")
 _LONGEST = 200
@@ -42,11 +43,13 @@ def spell_days(days: str) -> str:
 
 def _days_of_word(word: str) -> str:
     """The letters for one word, or "?" if it is not made of days."""
-    # R is Thursday only in a one-letter style, where FR is not Friday and SU is two days.
-    if "r" in word and word != "fr" and set(word) <= set(WEEKDAYS.lower()) and "tu" not in word:
+    if _LETTERS_WITH_R.fullmatch(word):
         return word.upper()
     parts = _DAY.findall(word)
-    return "".join(map(_SPELLINGS.__getitem__, parts)) if "".join(parts) == word else "?"
+    # Among single letters, FR could be Friday alone or Friday and Thursday.
+    if "".join(parts) != word or ("fr" in parts and min(map(len, parts)) == 1):
+        return "?"
+    return "".join(map(_SPELLINGS.__getitem__, parts))
 
 
 def _dashed_pair(days: str, written: str) -> str:

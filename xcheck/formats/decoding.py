@@ -1,10 +1,10 @@
 """Bytes to text, in the encodings that editors and spreadsheets write."""
 
 import codecs
-import logging
 import os
 import re
 
+from xcheck.formats.places import warn
 from xcheck.model.errors import InputError
 
 ENCODING_VARIABLE = "XCHECK_ENCODING"
@@ -80,11 +80,9 @@ def _decode_code_page(data: bytes, first_odd_byte: int, where: str) -> str:
             f"the encoding is not UTF-8, and as Windows-1252 {_excerpt(text, garbled.start())}; "
             + _ADVICE
         )
-    logging.getLogger("xcheck").warning(
-        "%s is not UTF-8 and was read as Windows-1252, so %s. If that is wrong, %s.",
-        where,
-        _excerpt(text, first_odd_byte),
-        _ADVICE,
+    warn(
+        f"{where}: not UTF-8, so read as Windows-1252, in which "
+        f"{_excerpt(text, first_odd_byte)}. If that is wrong, {_ADVICE}."
     )
     return text
 

@@ -1,14 +1,16 @@
 """Error messages that say where: the file, then the place in it, then the cause."""
 
+import logging
 import reprlib
 import traceback
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from types import TracebackType
 
 from xcheck.model.errors import InputError
 
 _LONGEST_SHOWN = 80
+_MOST_LISTED = 8
 
 
 class at:
@@ -32,6 +34,11 @@ class at:
             raise InputError(f"{self.place}: too large for the memory available") from None
 
 
+def warn(message: str) -> None:
+    """Say what was assumed about a file. Unless logging is set up, it goes to standard error."""
+    logging.getLogger("xcheck").warning(message)
+
+
 def shown(value: object) -> str:
     """A value for a one-line message, short however large it is."""
     if value is None:
@@ -47,6 +54,11 @@ def shown(value: object) -> str:
     if isinstance(value, int) and abs(value) > 10**_LONGEST_SHOWN:
         return f"a number of over {_LONGEST_SHOWN} digits"
     return _shortened(str(value)) if isinstance(value, Decimal) else reprlib.repr(value)
+
+
+def listed(names: Sequence[str]) -> str:
+    rest = len(names) - _MOST_LISTED
+    return ", ".join(map(shown, names[:_MOST_LISTED])) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def _shortened(text: str) -> str:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
-from xcheck.formats.places import at, shown
+from xcheck.formats.places import at, listed, shown, warn
+from xcheck.formats.values import identifier
 from xcheck.model.errors import InputError
 
 _Value = TypeVar("_Value")
@@ -16,8 +17,9 @@ Headings = Mapping[str, Sequence[str]]  # a field, and the other headings that i
 _DELIMITERS = ",;\t|"
 _ROWS_SEARCHED_FOR_HEADER = 50
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]++")
-_DELIMITER_LINE = re.compile(r'"?sep=(.)"?[\r\n]', re.I)  # Excel's own declaration
-_PADDING = re.compile(r"[\s\u200b\ufeff]*+")
+_DELIMITER_LINE = re.compile(r'"?sep=([,;\t|])"?[\r\n]', re.I)  # Excel's own declaration
+_PADDING = re.compile(r"[\s\u200b\ufeff]*+|```\w*")  # or the fence around a pasted table
+_TOTALS = ("total", "totals", "grandtotal")
 
 
 def trimmed(cell: str) -> str:
@@ -40,6 +42,14 @@ class Row:
         column = self.table.columns.get(field)
         return "" if column is None else trimmed(self.cells[column])
 
+    def new_id(self, field: str) -> str:
+        """The id of the course or student that this row describes."""
+        with at(self.place(field)):
+            name = identifier(self.text(field))
+            if heading_key(name) in _TOTALS:
+                raise InputError(f"{shown(name)} looks like a row of totals; remove or rename it")
+        return name
+
     def read(self, field: str, parse: Callable[[str], _Value]) -> _Value | None:
         """The parsed cell, or None if it is empty."""
         if not (text := self.text(field)):
@@ -55,7 +65,7 @@ class Row:
 
 
 class Table:
-    """The header is the first row that has a heading for the field `key`."""
+    """The header is a row near the top that has a heading for the field `key`."""
 
     def __init__(self, text: str, headings: Headings, key: str) -> None:
         self._text = text
@@ -64,7 +74,7 @@ class Table:
             for field, others in headings.items()
             for heading in (field, *others)
         }
-        self.delimiter, self.header_number, header = self._find_header(key)
+        self.delimiter, self.header_number, header = self._find_header(key, text)
         self.header = list(map(trimmed, header))
         self.columns: dict[str, int] = {}
 
@@ -93,6 +103,11 @@ class Table:
             f"column {first + 1} is already {shown(self.header[first])}"
         )
 
+    def warn_ignored(self, positions: Sequence[int], where: str) -> None:
+        if positions:
+            headings = listed([self.header[position] for position in positions])
+            warn(f"{where}: columns that were ignored: {headings}.")
+
     def place(self, number: int, position: int) -> str:
         heading = self.header[position] if position < len(self.header) else ""
         return f"row {number}, column {position + 1}" + (f" ({shown(heading)})" if heading else "")
@@ -118,31 +133,32 @@ class Table:
                     )
             yield Row(self, number, cells)
 
-    def _find_header(self, key: str) -> tuple[str, int, list[str]]:
-        declared = _DELIMITER_LINE.match(self._text)
+    def _find_header(self, key: str, text: str) -> tuple[str, int, list[str]]:
+        declared = _DELIMITER_LINE.match(text)
         candidates, unreadable = [], None
-        for delimiter in declared[1] if declared and declared[1] in _DELIMITERS else _DELIMITERS:
+        for delimiter in declared[1] if declared else _DELIMITERS:
             try:
-                for number, cells in islice(
-                    _records(self._text, delimiter), _ROWS_SEARCHED_FOR_HEADER
-                ):
-                    fields = {self.field_of(cell) for cell in cells}
+                for number, cells in islice(_records(text, delimiter), _ROWS_SEARCHED_FOR_HEADER):
+                    fields = {self.field_of(cell) for cell in cells} - {None}
                     if key in fields:
-                        filled = sum(1 for cell in cells if trimmed(cell))
-                        candidates.append((filled == 1, number, -filled, delimiter, cells))
-                        if filled > 1:
+                        is_lone = sum(1 for cell in cells if trimmed(cell)) == 1
+                        candidates.append(((-len(fields), is_lone, number), delimiter, cells))
+                        if len(fields) > 1:
                             break
             except InputError as error:
                 unreadable = unreadable or error
         if not candidates:
             raise unreadable or InputError(f"there is no header row with a column {key!r}")
-        # A lone cell such as "Course" may be a title, so it is the header only as a last resort.
-        _, number, _, delimiter, cells = min(candidates, key=lambda candidate: candidate[:3])
+        # A title may well start with "Course", so the row that names the most fields wins.
+        (_, _, number), delimiter, cells = min(candidates, key=lambda candidate: candidate[0])
         return delimiter, number, cells
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """The rows that are not empty, with their numbers."""
+    if '" ' in text:  # the csv module takes a space after a closing quote for an error
+        quoted = rf'(?<![^{delimiter}\r\n]) *+("(?:[^"]++|"")*+") *+'
+        text = re.sub(quoted, r"\1", text)
     lines = (line[0] for line in _LINE.finditer(text))
     number = 0
     try:

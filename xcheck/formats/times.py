@@ -56,9 +56,9 @@ def parse_meeting(written: dict[str, str], place: Callable[[str], str] = str) ->
             raise InputError(
                 f"the end, {shown(end_text)}, is not after the start, {shown(start_text)}"
             )
-    if days is None:
+    if not written.get("days", "").strip():
         raise InputError(f"{place('days')}: there is a time but no days")
-    return Meeting(days, *span)
+    return None if days is None else Meeting(days, *span)
 
 
 def _ends(given: dict[str, str]) -> tuple[str, str]:

@@ -2,7 +2,8 @@
 
 import numbers
 import re
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import TypeVar
 
@@ -33,8 +34,17 @@ def identifier(value: object) -> str:
 def look_up(name: object, known: Mapping[str, _Entry], what: str) -> _Entry:
     key = text(name)
     if key not in known:
-        raise InputError(f"unknown {what} {shown(key)}{did_you_mean(key, known)}")
+        raise InputError(f"unknown {what} {shown(key)}{hint(key, known)}")
     return known[key]
+
+
+def hint(name: str, known: Collection[str]) -> str:
+    """Like `did_you_mean`, but spells out a difference that would not show on the screen."""
+    if not name.isascii():
+        for form in ("NFC", "NFD"):
+            if (twin := unicodedata.normalize(form, name[:100])) in known:
+                return f" (its accents are encoded as {name[:100]!a}, not as {twin!a})"
+    return did_you_mean(name, known)
 
 
 def decimal_of(literal: str) -> Decimal:

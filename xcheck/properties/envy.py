@@ -29,7 +29,9 @@ def no_envy(standing: Standing, part: str) -> Failures:
 def _envious_pairs(standing: Standing, rule: EnvyRule) -> list[Pair]:
     pairs = []
     smallest = 1 if rule.drops == "nothing" else 2
-    enviable = [(h, bundle) for h, bundle in enumerate(standing.allocation) if len(bundle) >= smallest]
+    enviable = [
+        (h, bundle) for h, bundle in enumerate(standing.allocation) if len(bundle) >= smallest
+    ]
     for i, student in enumerate(standing.instance.students):
         own = standing.own[i]
         for h, bundle in enviable:

@@ -1,6 +1,7 @@
 """`feasible`: the rules that come before fairness."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from xcheck.model.allocation import Bundle, seats_left
 from xcheck.model.conflicts import mask_of, members
@@ -18,12 +19,14 @@ def _bundle_breaches(standing: Standing) -> Iterator[Violation]:
 
     def breach(cause: str, courses: Bundle, why: str) -> Violation:
         message = f"{student.id} holds {standing.listed(courses)}{why}."
-        return Violation("feasible", message, student.id, courses=standing.ids(courses), cause=cause)
+        return Violation(
+            "feasible", message, student.id, courses=standing.ids(courses), cause=cause
+        )
 
     for student, bundle in zip(standing.instance.students, standing.allocation, strict=True):
         held = mask_of(bundle)
         if held.bit_count() < len(bundle):
-            repeated = {a for a, b in zip(bundle, bundle[1:], strict=False) if a == b}
+            repeated = {a for a, b in pairwise(bundle) if a == b}
             yield breach("repeat", tuple(sorted(repeated)), " more than once")
             bundle = tuple(members(held))
         if not student.forbidden.isdisjoint(bundle):

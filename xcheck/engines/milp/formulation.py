@@ -105,7 +105,9 @@ class Formulation(Program):
     def _full_bundles(self, i: int) -> Iterator[Bundle]:
         """Feasible bundles, best courses first, such that every feasible bundle is within one."""
         conflicts, cap = self.instance.conflicts, self.instance.students[i].limit
-        wanted = sorted((j for j in self.holds[i] if self.utility[i][j]), key=self.utility[i].__getitem__)
+        wanted = sorted(
+            (j for j in self.holds[i] if self.utility[i][j]), key=self.utility[i].__getitem__
+        )
         pending: list[tuple[Bundle, list[int]]] = [((), wanted)]
         while pending:
             bundle, rest = pending.pop()
@@ -115,7 +117,9 @@ class Formulation(Program):
             *others, course = rest
             if others:
                 pending.append((bundle, others))
-            pending.append(((*bundle, course), [j for j in others if not conflicts[course] >> j & 1]))
+            pending.append(
+                ((*bundle, course), [j for j in others if not conflicts[course] >> j & 1])
+            )
 
     def _charity_row(self, i: int, bundle: Bundle) -> None:
         self.at_least(self.own(i) + [(self._spare[j], -self.utility[i][j]) for j in bundle], -_ROOM)
