@@ -1,0 +1,73 @@
+"""Everything that a picture needs, already computed."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from xcheck.model.allocation import Allocation
+from xcheck.model.finding import Finding
+from xcheck.model.instance import Instance
+from xcheck.model.offer import Offer
+from xcheck.model.verdict import Verdict
+from xcheck.model.violation import Violation
+
+
+class Evidence(StrEnum):
+    """How far a statement in a scene can be trusted."""
+
+    VERIFIED = "verified"  # worked out from the instance
+    RECORDED = "recorded"  # taken from a finding, and not checked again
+    CONTRADICTED = "contradicted"  # the finding says one thing and its own data another
+
+
+@dataclass(frozen=True, slots=True)
+class Envy:
+    """Row i is student i's view of the others, in the instance's integer utilities."""
+
+    best: tuple[tuple[int, ...], ...]  # best_i(A_h)
+    rule: str | None  # the envy property that was asked for, if any
+    counted: tuple[tuple[int, ...], ...]  # what that rule sets against own_i; else `best`
+    charity: tuple[int, ...]  # best_i(D)
+    charity_counts: bool  # whether `charity-ef` was asked for
+
+
+@dataclass(frozen=True, slots=True)
+class Scene:
+    instance: Instance
+    allocation: Allocation | None = None
+    violations: tuple[Violation, ...] = ()  # never copied from a file; the first is the witness
+    violation_count: int = 0
+    message: str | None = None  # the one sentence
+    evidence: Evidence = Evidence.VERIFIED  # for `message`
+    caveats: tuple[str, ...] = ()  # what did not check out, or could not be checked
+    verdict: Verdict | None = None
+    properties: tuple[str, ...] = ()
+    allocator: str | None = None
+    note: str | None = None  # what the allocator guarantees here
+    finding: Finding | None = None
+    fair_allocation: Allocation | None = None
+    fair_evidence: Evidence = Evidence.VERIFIED
+    envy: Envy | None = None  # for a feasible allocation that fits a page
+    ideals: tuple[int, ...] = ()  # best_i(all courses), for an allocation that does not
+    offers: tuple[Offer, ...] = ()  # they end in `allocation`
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a terminal can show every student and course."""
+        return self._within(students=10, courses=14)
+
+    @property
+    def fits_page(self) -> bool:
+        """Whether a web page can show every student and course. Anything larger is a campus."""
+        return self._within(students=30, courses=30)
+
+    @property
+    def witness(self) -> Violation | None:
+        return self.violations[0] if self.violations else None
+
+    def _within(self, students: int, courses: int) -> bool:
+        instance = self.instance
+        return (
+            len(instance.students) <= students
+            and len(instance.courses) <= courses
+            and sum(len(course.meetings) for course in instance.courses) <= 3 * courses
+        )

@@ -1,0 +1,63 @@
+"""What every kind of picture says about a scene."""
+
+from xcheck.model.allocation import Allocation, own_values, seats_left
+from xcheck.model.conflicts import members, overlap_masks
+from xcheck.model.course import Course, clock
+from xcheck.model.instance import Instance
+from xcheck.model.scene import Scene
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def amount(instance: Instance, value: int) -> str:
+    return str(instance.in_units(value))
+
+
+def when(course: Course) -> str:
+    if course.interval is not None:
+        return "{} to {}".format(*course.interval)
+    times = [f"{each.days} {clock(each.start)}-{clock(each.end)}" for each in course.meetings]
+    return ", ".join(times) or "no fixed time"
+
+
+def holders(instance: Instance, allocation: Allocation | None) -> list[list[int]]:
+    """For each course, the students who hold it."""
+    found: list[list[int]] = [[] for _ in instance.courses]
+    for student, bundle in enumerate(allocation or ()):
+        for course in dict.fromkeys(bundle):
+            found[course].append(student)
+    return found
+
+
+def hidden_conflicts(instance: Instance) -> list[tuple[int, int]]:
+    """The conflicting pairs that the times do not show."""
+    overlaps = overlap_masks([course.spans() for course in instance.courses])
+    return [
+        (first, second)
+        for first, mask in enumerate(instance.conflicts)
+        for second in members(mask & ~overlaps[first])
+        if first < second
+    ]
+
+
+def facts(scene: Scene) -> list[tuple[str, str]]:
+    """Labelled figures that describe a scene of any size."""
+    instance, allocation = scene.instance, scene.allocation
+    seats = sum(course.seats for course in instance.courses)
+    pairs = sum(mask.bit_count() for mask in instance.conflicts) // 2
+    found = [
+        ("Students", f"{len(instance.students):,}"),
+        ("Courses", f"{len(instance.courses):,}"),
+        ("Conflicts", counted(pairs, "pair")),
+    ]
+    if allocation is None:
+        return [*found, ("Seats", f"{seats:,}")]
+    spare = [left for left in seats_left(instance, allocation) if left > 0]
+    found.append(("Seats filled", f"{seats - sum(spare):,} of {seats:,}"))
+    found.append(("Charity", f"{counted(sum(spare), 'seat')} in {counted(len(spare), 'course')}"))
+    if own := own_values(instance, allocation):
+        found.append(("Welfare", f"{instance.in_units(sum(own)):,}"))
+        found.append(("Utilities", f"{amount(instance, min(own))} to {amount(instance, max(own))}"))
+    return found
