@@ -82,10 +82,9 @@ def _chart(title: str, rows: Sequence[_Row], spell: Callable[[int], str]) -> lis
         return [title, *(wrapped(row.tail, row.head) for row in rows)]
     column = {time: step * stretch for time, step in axis.step.items()}
     length = axis.length * stretch + 1
-    ticks = "".join("+" if at in column.values() else "-" for at in range(length))
-    scale = _scale(column, spell, WIDTH - margin)
+    scale, ticks = _scale(column, spell, WIDTH - margin)
     lines = [title if axis.to_scale else f"{title}, not to scale"]
-    lines += [" " * margin + line for line in (scale, ticks) if line]
+    lines += [" " * margin + line for line in (scale, ticks.ljust(length, "-")) if line]
     tail_width = max(len(row.tail) for row in rows)
     for row in rows:
         bar = _bar(column[row.span[0]], column[row.span[1]]) if row.span else ""
@@ -102,12 +101,13 @@ def _chart(title: str, rows: Sequence[_Row], spell: Callable[[int], str]) -> lis
     return lines
 
 
-def _scale(column: dict[int, int], spell: Callable[[int], str], room: int) -> str:
-    line = ""
+def _scale(column: dict[int, int], spell: Callable[[int], str], room: int) -> tuple[str, str]:
+    """The times that there is room for, and a tick under the start of each."""
+    line = ticks = ""
     for time, at in column.items():
         if (not line or at > len(line)) and at + len(spell(time)) <= room:
-            line = line.ljust(at) + spell(time)
-    return line
+            line, ticks = line.ljust(at) + spell(time), ticks.ljust(at, "-") + "+"
+    return line, ticks
 
 
 def _bar(start: int, end: int) -> str:

@@ -1,0 +1,54 @@
+"""Jinja, set up so that no value can reach a page as anything but visible text."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from xcheck.reports.drawing.facts import counted
+from xcheck.reports.text import printable
+
+_PACKAGE = "xcheck.reports.html"
+
+
+def render(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(_PACKAGE),
+        autoescape=True,
+        finalize=_finished,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(counted=counted, spelt=_spelt)
+    environment.globals["asset"] = _asset
+    return environment
+
+
+def _finished(value: object) -> object:
+    if isinstance(value, Markup):
+        return value
+    return f"{round(value, 1):g}" if isinstance(value, float) else printable(str(value))
+
+
+def _asset(name: str) -> Markup:
+    return Markup((files(_PACKAGE) / "assets" / name).read_text(encoding="utf-8"))
+
+
+def _spelt(value: object) -> str:
+    """JSON-like data, such as a scope or an engine's answer, without Python's quotes."""
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_spelt(entry)}" for key, entry in value.items()) or "{}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_spelt, value)) + "]"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value is None else str(value)

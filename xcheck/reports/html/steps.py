@@ -1,0 +1,62 @@
+"""A built-in allocator's offers, each as a sentence and the allocation after it."""
+
+from dataclasses import dataclass
+
+from xcheck.model.allocation import Bundle, course_ids
+from xcheck.model.instance import Instance
+from xcheck.model.offer import Offer
+from xcheck.model.scene import Scene
+from xcheck.reports.drawing.facts import amount
+from xcheck.reports.html.painting import Painting, paint
+
+_MOST_STEPS = 1000
+_MOST_BOXES = 8000  # over all steps, since each has a picture of its own
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    phase: int
+    sentence: str
+    declined: bool
+    painting: Painting | None
+    own: list[str]
+    student: int | None = None
+
+
+def steps_of(scene: Scene) -> list[Step]:
+    """The start, and the state after each offer. Nothing if there are too many to read."""
+    instance = scene.instance
+    if not 0 < len(scene.offers) <= _MOST_STEPS:
+        return []
+    boxes = sum(len(course.spans()) or 1 for course in instance.courses)
+    drawn = boxes * len(scene.offers) <= _MOST_BOXES
+    bundles: list[Bundle] = [()] * len(instance.students)
+    own = ["0"] * len(instance.students)
+
+    def picture(offered: Bundle) -> Painting | None:
+        return paint(instance, tuple(bundles), course_ids(instance, offered)) if drawn else None
+
+    steps = [Step(0, "Every seat starts in the charity.", False, picture(()), own.copy())]
+    for offer in scene.offers:
+        if offer.accepted:
+            bundles[offer.student], own[offer.student] = offer.bundle, amount(instance, offer.best)
+        sentence, painting = _sentence(instance, offer), picture(offer.offered)
+        steps.append(
+            Step(offer.phase, sentence, not offer.accepted, painting, own.copy(), offer.student)
+        )
+    return steps
+
+
+def _sentence(instance: Instance, offer: Offer) -> str:
+    def listed(courses: Bundle) -> str:
+        return "{" + ", ".join(course_ids(instance, courses)) + "}"
+
+    name, before = instance.students[offer.student].id, amount(instance, offer.own)
+    if not offer.accepted:
+        seats = f", for all {offer.repeats} seats left" if offer.repeats > 1 else ""
+        offered = listed(offer.offered) if offer.offered else "the empty charity"
+        return f"{name} declines {offered}{seats}, and stays at {before}."
+    opening = f"is offered {listed(offer.offered)} and now holds" if offer.phase else "takes"
+    returned = f" {listed(offer.returned)} returns to the charity." if offer.returned else ""
+    gain = f"{before} → {amount(instance, offer.best)}"
+    return f"{name} {opening} {listed(offer.bundle)}: {gain}.{returned}"

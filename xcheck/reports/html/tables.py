@@ -1,0 +1,94 @@
+"""The rows of the utility table and of the envy matrix."""
+
+from dataclasses import dataclass
+
+from xcheck.model.allocation import Allocation, course_ids, own_values, value
+from xcheck.model.instance import Instance
+from xcheck.model.scene import Scene
+from xcheck.model.violation import Violation
+from xcheck.reports.drawing.facts import amount
+from xcheck.reports.html.painting import colour
+
+
+@dataclass(frozen=True, slots=True)
+class UtilityCell:
+    utility: str
+    copies: int
+    forbidden: bool
+    marked: bool
+
+
+@dataclass(frozen=True, slots=True)
+class UtilityRow:
+    student: str
+    colour: str
+    cells: list[UtilityCell]
+    cap: int | None
+    own: str
+    bundle: list[str]
+
+
+@dataclass(frozen=True, slots=True)
+class EnvyCell:
+    best: str
+    state: str  # own, content, envies or fails
+    counted: str | None = None  # what the rule counts, where it is less than an envied `best`
+    witness: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class EnvyRow:
+    student: str
+    colour: str
+    cells: list[EnvyCell]  # one for each student, then the charity
+
+
+def utility_rows(
+    instance: Instance, allocation: Allocation | None, witness: Violation | None = None
+) -> list[UtilityRow]:
+    rows = []
+    for i, student in enumerate(instance.students):
+        bundle = allocation[i] if allocation else ()
+        marked = witness.courses if witness and witness.student == student.id else ()
+        cells = [
+            UtilityCell(
+                amount(instance, student.utilities[j]),
+                bundle.count(j),
+                j in student.forbidden,
+                course.id in marked,
+            )
+            for j, course in enumerate(instance.courses)
+        ]
+        own, held = amount(instance, value(student, bundle)), course_ids(instance, bundle)
+        rows.append(UtilityRow(student.id, colour(i), cells, student.cap, own, held))
+    return rows
+
+
+def envy_rows(scene: Scene) -> list[EnvyRow]:
+    instance, envy, witness = scene.instance, scene.envy, scene.witness
+    if envy is None or scene.allocation is None:
+        return []
+
+    def cell(own: int, best: int, counted: int | None, accused: bool) -> EnvyCell:
+        fails = counted is not None and counted > own
+        state = "fails" if fails else "envies" if best > own else "content"
+        if counted is None or counted == best or state == "content":
+            return EnvyCell(amount(instance, best), state, None, fails and accused)
+        return EnvyCell(amount(instance, best), state, amount(instance, counted), fails and accused)
+
+    rows = []
+    accused = (witness.student, witness.envied) if witness else None
+    for i, own in enumerate(own_values(instance, scene.allocation)):
+        name, spare = instance.students[i].id, envy.charity[i]
+        cells = [
+            cell(own, best, counted if envy.rule else None, accused == (name, other.id))
+            for other, best, counted in zip(
+                instance.students, envy.best[i], envy.counted[i], strict=True
+            )
+        ]
+        cells[i] = EnvyCell(amount(instance, own), "own")
+        cells.append(
+            cell(own, spare, spare if envy.charity_counts else None, accused == (name, None))
+        )
+        rows.append(EnvyRow(name, colour(i), cells))
+    return rows
