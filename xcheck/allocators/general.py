@@ -36,6 +36,7 @@ class _Run:
         self.ideal = [0] * len(instance.students)  # best_i(all courses)
         self.wishes: list[tuple[int, list[int]]] = [(0, [])] * len(instance.students)
         for group in instance.alike_students:
+            deadline.check()
             wish = self._best_of_charity(group[0])
             for student in group:
                 self.ideal[student], self.wishes[student] = wish[0], wish

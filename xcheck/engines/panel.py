@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
+from operator import ge
 from typing import Generic, TypeVar
 
 from xcheck.engines.protocol import Engine, Query
-from xcheck.model.allocation import Allocation, named, welfare
+from xcheck.model.allocation import Allocation, named, own_values, welfare
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Disagreement, Undecided
 
@@ -57,20 +58,26 @@ class Panel:
             first = not opinions.answers
             try:
                 self.deadline.check()
+                if name in ENGINE_NAMES:
+                    engine(name)  # a slow import must not use up a second opinion's time
                 limit = self.deadline if first else self.deadline.within(patience)
                 opinions.answers[name] = ask(name, limit)
             except Undecided as reason:
                 opinions.abstained[name] = str(reason)
+            except MemoryError:
+                opinions.abstained[name] = "too large for the memory available"
             if first:
                 patience = max(patience, 2 * (time.time() - started))
         return opinions
 
     def search(self, query: Query, verify: Verifier) -> Opinions[Allocation | None]:
         instance = query.instance
+        # An allocation that could not be verified is no answer, but it still contradicts "none".
+        claims = Opinions[Allocation | None]()
 
         def ask(name: str, deadline: Deadline) -> Allocation | None:
-            found = engine(name).search(query, deadline)
-            if found is not None and (flaw := verify(found)):
+            found = claims.answers[name] = engine(name).search(query, deadline)
+            if found is not None and (flaw := _beside_the_point(query, found) or verify(found)):
                 sides = {name: named(instance, found), "direct": flaw}
                 raise Disagreement(f"the allocation from {name}", sides)
             return found
@@ -81,10 +88,18 @@ class Panel:
             return instance.in_units(welfare(instance, found)) if query.maximize else "exists"
 
         opinions = self.poll(ask)
-        opinions.require_agreement("the best welfare" if query.maximize else "existence", gist)
+        claims.require_agreement("the best welfare" if query.maximize else "existence", gist)
         return opinions
 
     def count(self, query: Query) -> Opinions[int]:
         opinions = self.poll(lambda name, deadline: engine(name).count(query, deadline))
         opinions.require_agreement("the count", int)
         return opinions
+
+
+def _beside_the_point(query: Query, found: Allocation) -> str | None:
+    if query.pinned is not None and found != tuple(query.pinned):
+        return "it is not the allocation asked about"
+    if query.floors and not all(map(ge, own_values(query.instance, found), query.floors)):
+        return "it leaves a student below the utility asked for"
+    return None

@@ -16,12 +16,14 @@ from xcheck.engines.panel import Panel
 from xcheck.engines.protocol import Query
 from xcheck.model.allocation import Allocation, Bundle, charity
 from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance
 from xcheck.model.linear import Box, Constraint
 from xcheck.properties.checker import CHECKS
 from xcheck.properties.standing import Standing
 
 Way = list[Constraint]
+MAX_SUBSETS = 2**18
 
 
 class Conditions:
@@ -38,9 +40,11 @@ class Conditions:
 
     def ways_to_fail(self, allocation: Allocation, parts: Sequence[str]) -> list[Way]:
         """For a feasible allocation. An empty way always happens; no ways means it never fails."""
+        self.deadline.check()
         ways = {}
         for part in parts:
             for way in _WAYS[part](self, allocation):
+                self.deadline.check()
                 settled = list(map(self._settles, way))
                 if False not in settled:
                     kept = [c for c, known in zip(way, settled, strict=True) if known is None]
@@ -64,6 +68,8 @@ class Conditions:
             for mask, subset in list(feasible.items()) if course not in student.forbidden else ():
                 if len(subset) < student.limit and not mask & conflicts[course]:
                     feasible[mask | 1 << course] = (*subset, course)
+            if len(feasible) > MAX_SUBSETS:
+                raise Undecided("too many feasible bundles to list")
         return [
             subset
             for mask, subset in feasible.items()
@@ -116,7 +122,6 @@ class Conditions:
 
     def _greater_welfare(self, allocation: Allocation, for_all: bool) -> Iterator[Way]:
         for rival in self._rivals:
-            self.deadline.check()
             gains = [self._beats(i, rival[i], allocation[i], 0) for i in self.students]
             total = (0,) * self.box.size
             for coefficients, _ in gains:

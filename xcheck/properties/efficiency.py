@@ -1,7 +1,6 @@
 """The properties that range over all allocations. An engine proposes a witness; we verify it."""
 
 from dataclasses import replace
-from operator import ge
 
 from xcheck.engines.protocol import Query
 from xcheck.model.allocation import Allocation, named, own_values
@@ -71,8 +70,6 @@ def mms(standing: Standing) -> Failures:
 def _rival(standing: Standing, query: Query) -> Allocation | None:
     def flaw(allocation: Allocation) -> str | None:
         other = Standing(query.instance, allocation, standing.panel, most=1)
-        if query.floors is not None and not all(map(ge, other.own, query.floors)):
-            return "it leaves a student below the utility asked for"
         return next((breach.message for breach in feasible(other).worst), None)
 
     opinions = standing.panel.search(query, flaw)

@@ -8,8 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import pulp
-
+from xcheck.engines.milp.library import pulp
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Undecided
 
@@ -18,6 +17,8 @@ Row = list[tuple[Variable, int]]
 
 # CBC works in floating point, with tolerances near 1e-7. Up to this, they stay far below 1.
 MAX_UTILITY = 10_000
+# IndexError and ValueError are how PuLP meets a solution file that CBC left unfinished.
+_FAILURES = (OSError, subprocess.CalledProcessError, pulp.PulpError, IndexError, ValueError)
 
 
 def common_unit(utilities: Iterable[int]) -> int:
@@ -59,13 +60,13 @@ class Program:
         deadline.check()
         if self._contradictory:
             return False
-        with tempfile.TemporaryDirectory(prefix="xcheck-") as folder:
-            try:
+        try:
+            with tempfile.TemporaryDirectory(prefix="xcheck-") as folder:
                 return self._run_cbc(Path(folder), deadline)
-            except subprocess.TimeoutExpired:
-                raise Undecided(OUT_OF_TIME) from None
-            except (OSError, subprocess.CalledProcessError, IndexError, ValueError) as error:
-                raise Undecided(f"CBC failed: {type(error).__name__}") from error
+        except subprocess.TimeoutExpired:
+            raise Undecided(OUT_OF_TIME) from None
+        except _FAILURES as error:
+            raise Undecided(f"CBC failed: {type(error).__name__}") from error
 
     def _run_cbc(self, folder: Path, deadline: Deadline) -> bool:
         # PuLP's own runner cannot stop CBC at a deadline or on Ctrl-C, and splits paths at spaces.

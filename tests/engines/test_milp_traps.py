@@ -1,0 +1,90 @@
+"""Ways in which PuLP and CBC mislead their callers."""
+
+import subprocess
+import tempfile
+from dataclasses import replace
+from importlib.metadata import version
+
+import pytest
+
+from tests.samples import untimed
+from xcheck.engines.milp.library import pulp
+from xcheck.engines.milp.program import MAX_UTILITY, Program, is_set
+from xcheck.engines.panel import engine
+from xcheck.engines.protocol import Query
+from xcheck.model.course import Course
+from xcheck.model.deadline import NEVER
+from xcheck.model.errors import Undecided
+
+QUERY = Query(untimed([(1, 2)], [1]), maximize=True)
+
+
+def test_pulp_is_a_version_that_bundles_cbc():
+    assert version("pulp").startswith("3.")
+    assert engine("milp").search(QUERY, NEVER) == ((1,),)
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        "Stopped on time - objective value 1.00000000",  # PuLP calls this Optimal
+        "Stopped on time (no integer solution - continuous used) - objective value 2.00000000",
+        "Stopped on iterations - objective value 1.00000000",
+        "Stopped on difficulties - objective value 0.00000000",
+        "Unbounded - objective value 0",
+        "Status unknown",
+        "",
+    ],
+)
+def test_only_a_proof_is_an_answer(monkeypatch, report):
+    def cbc(*_, cwd, **__):
+        (cwd / "out.sol").write_text(f"{report}\n")
+
+    monkeypatch.setattr(subprocess, "run", cbc)
+    with pytest.raises(Undecided, match="CBC"):
+        engine("milp").search(QUERY, NEVER)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "error"),
+    [
+        (subprocess, "run", subprocess.CalledProcessError(-11, "cbc")),
+        (subprocess, "run", FileNotFoundError()),
+        (pulp, "PULP_CBC_CMD", pulp.PulpSolverError("not available")),
+        (tempfile, "TemporaryDirectory", OSError("no space left")),
+    ],
+)
+def test_a_broken_cbc_is_undecided(monkeypatch, owner, name, error):
+    def broken(*_, **__):
+        raise error
+
+    monkeypatch.setattr(owner, name, broken)
+    with pytest.raises(Undecided, match="CBC failed"):
+        engine("milp").search(QUERY, NEVER)
+
+
+def test_a_variable_with_no_coefficient_is_not_set():
+    model = Program()
+    unused, wanted = model.binary(), model.binary()
+    model.maximize([(wanted, 1)])
+    assert model.solve(NEVER)
+    assert (unused.varValue, is_set(unused), is_set(wanted)) == (None, False, True)
+
+
+def test_names_that_pulp_would_merge():
+    courses = (Course("CS 101"), Course("CS-101"), Course("CS_101"))
+    instance = replace(untimed([(1, 3, 2)], [2]), courses=courses)
+    assert engine("milp").search(Query(instance, maximize=True), NEVER) == ((1, 2),)
+
+
+def test_a_temporary_folder_with_spaces(monkeypatch, tmp_path):
+    (tmp_path / "my files").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "my files"))
+    assert engine("milp").search(QUERY, NEVER) == ((1,),)
+    assert not list((tmp_path / "my files").iterdir())
+
+
+@pytest.mark.parametrize("utility", [MAX_UTILITY + 1, 10**8, 2 * 10**9])
+def test_it_abstains_past_the_stated_range(utility):
+    with pytest.raises(Undecided, match="not exact"):
+        engine("milp").search(Query(untimed([(utility, 1)] * 2), ("ef1",)), NEVER)

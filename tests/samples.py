@@ -1,0 +1,99 @@
+"""Small seeded instances that favour the hard cases: zeros, ties, odd caps and odd seats."""
+
+import random
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+
+import pytest
+
+from xcheck.model.course import Course, Meeting
+from xcheck.model.instance import Instance, Student
+
+GRAPHS = ("interval", "weekly", "any", "mixed", "none")
+DATA = Path(__file__).parents[2] / "shared" / "data"
+needs_real_data = pytest.mark.skipif(not DATA.is_dir(), reason="the data in ../shared is absent")
+
+
+def sample(
+    seed, students=(1, 3), courses=(1, 5), *, graph=None, utility=None, identical=False, seats=None
+):
+    """`students` and `courses` are ranges. Identical students share one cap and forbid nothing."""
+    rng = random.Random(seed)
+    n, m = rng.randint(*students), rng.randint(*courses)
+    graph = graph or rng.choice(GRAPHS)
+    utility = utility or rng.choice((1, 3, 9, 50))
+    seats = seats or rng.choice([(1,), (1, 1, 2), (0, 1, 1, 2, 3, 10**9)])
+    density = {"any": rng.random(), "mixed": 0.15}.get(graph, 0)
+    listed = tuple(pair for pair in combinations(range(m), 2) if rng.random() < density)
+
+    def student(forbidding):
+        utilities = tuple(rng.randint(0, utility) for _ in range(m))
+        cap = rng.choice((None, None, 0, 1, 1, 2, 2, 2, 3, 3, m + 1))
+        forbidden = frozenset(j for j in range(m) if rng.random() < forbidding)
+        return Student("", utilities, cap, forbidden)
+
+    forbidding, people = 0 if identical else rng.choice((0, 0.25)), []
+    for _ in range(n):
+        copy = people and (identical or rng.random() < 0.25)
+        people.append(rng.choice(people) if copy else student(forbidding))
+    return Instance(
+        tuple(_course(rng, f"c{j}", rng.choice(seats), graph, m) for j in range(m)),
+        tuple(replace(one, id=f"s{i}") for i, one in enumerate(people)),
+        listed,
+    )
+
+
+def _course(rng, name, seats, graph, horizon):
+    def span():
+        start = rng.randint(0, horizon)
+        return start, start + rng.randint(1, 3)
+
+    if graph in ("any", "none") or rng.random() < 0.1:
+        return Course(name, seats)
+    section = None if graph == "interval" else rng.choice((None, None, None, "x", "y"))
+    if graph != "weekly":
+        return Course(name, seats, span(), (), section)
+    days = rng.choices(("M", "T", "MW", "TR", "MWF", "U"), k=rng.randint(1, 2))
+    return Course(name, seats, None, tuple(Meeting(one, *span()) for one in days), section)
+
+
+def untimed(utilities, caps=None, *, seats=1, conflicts=(), forbidden=None):
+    """Courses a, b, c... and students s1, s2..., with a row of utilities for each student."""
+    caps, forbidden = caps or [None] * len(utilities), forbidden or [()] * len(utilities)
+    return Instance(
+        tuple(Course(chr(ord("a") + j), seats) for j in range(len(utilities[0]))),
+        tuple(
+            Student(f"s{i}", tuple(row), cap, frozenset(barred))
+            for i, (row, cap, barred) in enumerate(zip(utilities, caps, forbidden, strict=True), 1)
+        ),
+        tuple(conflicts),
+    )
+
+
+def with_utilities(instance, rows):
+    students = zip(instance.students, rows, strict=True)
+    return replace(instance, students=tuple(replace(s, utilities=tuple(u)) for s, u in students))
+
+
+def feasible_allocation(instance, rng):
+    """Students pick at random, in random order, and may stop early."""
+    left = [course.seats for course in instance.courses]
+    bundles = [[] for _ in instance.students]
+    picks = [(i, j) for i in range(len(bundles)) for j in range(len(left))]
+    for i, j in rng.sample(picks, rng.choice((len(picks), rng.randint(0, len(picks))))):
+        student, bundle = instance.students[i], bundles[i]
+        clashes = any(instance.conflicts[j] >> held & 1 for held in bundle)
+        if left[j] and not clashes and j not in student.forbidden and len(bundle) < student.limit:
+            bundle.append(j)
+            left[j] -= 1
+    return tuple(tuple(sorted(bundle)) for bundle in bundles)
+
+
+def any_allocation(instance, rng):
+    """Often infeasible, in any of the ways."""
+    courses = range(len(instance.courses))
+    return tuple(
+        tuple(sorted(rng.choices(courses, k=rng.randint(0, 2)))) if courses else ()
+        for _ in instance.students
+    )
