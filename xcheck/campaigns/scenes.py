@@ -15,7 +15,6 @@ from xcheck.model.offer import Offer
 from xcheck.model.property_names import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
 from xcheck.model.results import CheckResult
 from xcheck.model.scene import Envy, Evidence, Scene
-from xcheck.model.verdict import Verdict
 from xcheck.properties.checker import Audit, audit
 from xcheck.properties.envy_rules import ENVY_RULES, EnvyRule
 
@@ -55,7 +54,7 @@ def scene_of_finding(finding: Finding) -> Scene:
     scene = Scene(
         instance,
         None if finding.allocation is None else indexed(instance, finding.allocation),
-        message=finding.witness.message if finding.witness else finding.message,
+        message=finding.message,
         evidence=Evidence.RECORDED,
         verdict=finding.verdict,
         properties=_properties(finding),
@@ -63,9 +62,12 @@ def scene_of_finding(finding: Finding) -> Scene:
         finding=finding,
     )
     if finding.kind is Kind.VIOLATION:
-        scene = _rechecked(scene, finding.property)
+        stored = finding.witness.message if finding.witness else finding.message
+        scene = _rechecked(replace(scene, message=stored), finding.property)
     if finding.fair_allocation is not None:
         scene = _with_stored_fair(scene, indexed(instance, finding.fair_allocation))
+    if finding.kind is Kind.NONEXISTENCE and scene.properties:
+        scene = _unless_fair_allocation_exists(scene)
     # An MWIS finding keeps one student's answer in `allocation`, so envy means nothing there.
     return scene if finding.property == "mwis" else _illustrated(scene)
 
@@ -113,7 +115,21 @@ def _rechecked(scene: Scene, failed: str | None) -> Scene:
         return replace(scene, caveats=(caveat,))
     if result.undecided:
         return replace(scene, caveats=tuple(f"Not verified: {why}" for why in result.undecided))
-    message = f"This finding does not check out: {claim} holds for its allocation."
+    return _contradicted(scene, f"its allocation satisfies {claim}")
+
+
+def _unless_fair_allocation_exists(scene: Scene) -> Scene:
+    """Nonexistence takes a search to confirm, but one allocation to refute."""
+    fair = scene.fair_allocation if scene.fair_evidence is Evidence.VERIFIED else None
+    fair = fair or _quick_fair_allocation(scene)
+    if fair is None:
+        return scene
+    scene = replace(scene, fair_allocation=fair, fair_evidence=Evidence.VERIFIED)
+    return _contradicted(scene, f"an allocation satisfies {' and '.join(scene.properties)}")
+
+
+def _contradicted(scene: Scene, why: str) -> Scene:
+    message = f"This finding does not check out: {why}."
     return replace(scene, message=message, evidence=Evidence.CONTRADICTED, verdict=None)
 
 
@@ -135,12 +151,9 @@ def _illustrated(scene: Scene) -> Scene:
         return scene
     if not scene.fits_page:
         return replace(scene, ideals=_best_of(instance, range(len(instance.courses))))
-    return replace(
-        scene,
-        envy=_envy(scene, allocation),
-        offers=scene.offers or _trace(scene),
-        fair_allocation=scene.fair_allocation or _quick_fair_allocation(scene),
-    )
+    if scene.violations and scene.fair_allocation is None:
+        scene = replace(scene, fair_allocation=_quick_fair_allocation(scene))
+    return replace(scene, envy=_envy(scene, allocation), offers=scene.offers or _trace(scene))
 
 
 def _best_of(instance: Instance, courses: Sequence[int]) -> tuple[int, ...]:
@@ -196,8 +209,6 @@ def _trace(scene: Scene) -> tuple[Offer, ...]:
 def _quick_fair_allocation(scene: Scene) -> Allocation | None:
     """The general allocator's answer, if it happens to have every property that was asked for."""
     names = [*scene.properties, *(violation.property for violation in scene.violations)]
-    if scene.verdict is not Verdict.FAILS or not scene.violations:
-        return None
     if any(name not in PROPERTY_NAMES or name in _NEED_ENGINES for name in names):
         return None
     candidate = _run("general", scene.instance)

@@ -119,8 +119,9 @@ def _directory(scene: Scene, left: Sequence[int]) -> dict[str, object]:
 
 
 def _first_shown(scene: Scene) -> int:
-    """The student whom the witness names, or else the one who is worst off."""
+    """The student whom the witness names, or else the one furthest from their best bundle."""
     if scene.witness is not None and scene.witness.student is not None:
         return scene.instance.student_index[scene.witness.student]
     own = own_values(scene.instance, scene.allocation or ())
-    return own.index(min(own)) if own else 0
+    gaps = [ideal - got for ideal, got in zip(scene.ideals, own, strict=False)]
+    return gaps.index(max(gaps)) if gaps else 0

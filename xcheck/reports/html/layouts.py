@@ -17,7 +17,7 @@ _TOP, _ROW, _BOX = 24, 36, 30
 _DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
-def fitted(text: str, width: float) -> str:
+def _fitted(text: str, width: float) -> str:
     """Cut in the middle if need be, as sections of one course differ at the end."""
     text, room = printable(text), int((width - 4) / _LETTER)
     if columns(text) <= room:
@@ -34,8 +34,9 @@ class Box(NamedTuple):
     width: float
     height: float = _BOX
 
-    def fit(self, text: str) -> str:
-        return fitted(text, self.width)
+    def fit(self, text: str, shorter: str = "") -> str:
+        fits = _fitted(text, self.width) == printable(text)
+        return _fitted(text if fits else shorter or text, self.width)
 
 
 @dataclass(slots=True)
@@ -67,14 +68,14 @@ def conflict_graph(instance: Instance) -> Layout:
     layout, anchors = Layout("Conflict graph", rows * pitch), []
     for course in range(count):
         side, row = (-1, course) if course < rows else (1, course - rows)
-        reach = (WIDTH / 2 - width - 4) * math.sqrt(1 - ((2 * row + 1) / rows - 1) ** 2)
+        reach = 100 + 44 * math.sqrt(1 - ((2 * row + 1) / rows - 1) ** 2)
         x, y = WIDTH / 2 + side * reach, (row + 0.5) * pitch
         anchors.append((x, y, side))
         layout.boxes.append(Box(course, x if side > 0 else x - width, y - _BOX / 2, width))
     hidden = set(hidden_conflicts(instance))
     for pair in instance.conflicting_pairs():
         (x1, y1, side), (x2, y2, other_side) = anchors[pair[0]], anchors[pair[1]]
-        bow = side * (18 + abs(y2 - y1) / 5) if side == other_side else 0
+        bow = side * min(30 + abs(y2 - y1) / 4, 130) if side == other_side else 0
         path = (
             f"M{x1:.0f} {y1:.0f}C{x1 - bow:.0f} {y1:.0f} {x2 - bow:.0f} {y2:.0f} {x2:.0f} {y2:.0f}"
         )

@@ -8,6 +8,7 @@ from xcheck.model.instance import Instance
 from xcheck.reports.drawing.facts import counted, holders, when
 
 COLOURS = 8  # .c0 to .c7 in page.css; names are always shown too, so they may repeat
+_MOST_HOLDERS = 3  # beyond this, stripes and names are too small to read
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +16,7 @@ class Paint:
     name: str
     stripes: list[str]  # a CSS class for each holder, and one for the charity
     held_by: str
+    holders_only: str  # `held_by` without the seats left, for a narrow box
     left: int | None  # None without an allocation; negative for too many holders
     marked: bool
     tooltip: str
@@ -36,7 +38,10 @@ def paint(
         stripes = [colour(student) for student in group]
         if allocation is None:
             stripes, names = ["plain"], [counted(course.seats, "seat")]
-        elif left > 0:
+        elif len(group) > _MOST_HOLDERS:
+            stripes, names = ["plain"], [f"{len(group)} held"]
+        holders_only = ", ".join(names)
+        if allocation is not None and left > 0:
             stripes.append("spare")
             names.append(f"{left} left" if course.seats > 1 else "charity")
         held_by = ", ".join(names) or "no seats"
@@ -45,6 +50,7 @@ def paint(
                 course.id,
                 stripes,
                 held_by,
+                holders_only,
                 None if allocation is None else left,
                 course.id in marked,
                 f"{course.id}, {when(course)}: {held_by}",

@@ -56,7 +56,9 @@ def _sentence(instance: Instance, offer: Offer) -> str:
         seats = f", for all {offer.repeats} seats left" if offer.repeats > 1 else ""
         offered = listed(offer.offered) if offer.offered else "the empty charity"
         return f"{name} declines {offered}{seats}, and stays at {before}."
-    opening = f"is offered {listed(offer.offered)} and now holds" if offer.phase else "takes"
+    taken = f"takes {listed(offer.offered)}"
+    if offer.offered != offer.bundle:
+        taken = f"is offered {listed(offer.offered)} and now holds {listed(offer.bundle)}"
     returned = f" {listed(offer.returned)} returns to the charity." if offer.returned else ""
-    gain = f"{before} → {amount(instance, offer.best)}"
-    return f"{name} {opening} {listed(offer.bundle)}: {gain}.{returned}"
+    gain = f"{before}\u00a0→\u00a0{amount(instance, offer.best)}"
+    return f"{name} {taken}: {gain}.{returned}"

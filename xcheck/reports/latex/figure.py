@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xcheck.model.course import Course
 from xcheck.model.instance import Student
 from xcheck.model.scene import Scene
-from xcheck.reports.drawing.facts import facts, hidden_conflicts
+from xcheck.reports.drawing.facts import facts, hidden_conflicts, holders
 from xcheck.reports.latex.escaping import CHARACTER_MACRO, escaped
 from xcheck.reports.latex.table import utility_table
 from xcheck.reports.latex.tikz import picture
@@ -51,6 +51,10 @@ def _caption(scene: Scene, courses: Sequence[str]) -> str:
         return "\n  ".join(sentences or ["The instance in figures."])
     held = ", with each student's bundle boxed" if any(scene.allocation or ()) else ""
     sentences.append(f"The table gives utilities{held}.")
+    if scene.allocation is not None and not all(holders(instance, scene.allocation)):
+        sentences.append("No one holds the dashed courses.")
+    if scene.witness is not None and scene.witness.courses:
+        sentences.append("Heavy outlines mark the courses that show the failure.")
     if any(student.forbidden for student in instance.students):
         sentences.append(r"$\dagger$ marks a forbidden course.")
     if not any(course.spans() for course in instance.courses):

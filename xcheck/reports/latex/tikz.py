@@ -1,5 +1,6 @@
 """The courses in TikZ: a timeline, or a conflict graph if none has a time."""
 
+import math
 from collections.abc import Sequence
 
 from xcheck.model.course import Course, Span, clock
@@ -79,15 +80,18 @@ def _timeline(
 def _graph(
     scene: Scene, names: Sequence[str], held_by: Sequence[str], styles: Sequence[str]
 ) -> list[str]:
-    count = len(names)
-    radius = min(0.8 + 0.15 * count, 3.5)
+    """Courses face each other on two arcs, one to a row, so that their labels cannot collide."""
+    rows = (len(names) + 1) // 2
+    height = min(0.9 * rows, 6.5)
     lines = []
     for j, name in enumerate(names):
-        angle = round(90 + 360 * j / count) % 360
+        side, row = (-1, j) if j < rows else (1, j - rows)
+        level = 1 - (2 * row + 1) / rows
+        x, y = side * max(height / 2, 1) * math.sqrt(1 - level**2), level * height / 2
         label = f"{name} ({held_by[j]})" if held_by[j] else name
         lines += [
-            rf"\node[draw, circle, {styles[j]}] (c{j}) at ({angle}:{radius:.2f}) {{}};",
-            rf"\node[anchor={(angle + 180) % 360}] at ({angle}:{radius + 0.2:.2f}) {{{label}}};",
+            rf"\node[draw, circle, {styles[j]}] (c{j}) at ({x:.2f},{y:.2f}) {{}};",
+            rf"\node[{'left' if side < 0 else 'right'}=6pt] at (c{j}) {{{label}}};",
         ]
     pairs = scene.instance.conflicting_pairs()
     return lines + [rf"\draw (c{first}) -- (c{second});" for first, second in pairs]
