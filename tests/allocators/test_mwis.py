@@ -53,8 +53,14 @@ def test_ties_on_intervals_leave_out_the_course_that_ends_last():
 
 
 def test_ties_on_graphs_take_the_most_valuable_then_the_earliest_course():
-    instance = untimed([(1, 1, 2, 2, 0)], conflicts=[(0, 2), (1, 2), (0, 3), (1, 3), (2, 3)])
-    assert best_subset(instance, instance.students[0], range(5)) == (2, (2,))
+    for seed in range(300):
+        instance = sample(seed, (1, 1), (1, 7), graph="any", utility=3)
+        naive, utilities = Definitions(instance), instance.students[0].utilities
+        best, wanted = naive.best(0, naive.courses), [j for j in naive.courses if utilities[j]]
+        tied = [s for s in subsets(wanted) if naive.fits(0, s) and naive.u(0, s) == best]
+        best_first = {s: sorted((-utilities[j], j) for j in s) for s in tied}
+        found = by_branching(instance, instance.students[0], naive.courses, FILE_ORDER)
+        assert found[1] == min(tied, key=best_first.get), seed
 
 
 @pytest.mark.parametrize("routine", [by_intervals, by_branching])

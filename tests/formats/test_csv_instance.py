@@ -123,6 +123,7 @@ def test_errors_name_file_row_column_and_cause(read_folder, name, text, message)
     [
         ({"courses": "course,room\na,1"}, "ignored: 'room'"),
         ({"courses": "course\nlab\nLAB"}, "kept apart: 'lab', 'LAB'"),
+        ({"courses": "course,section_of\na,Logic\nb,logic"}, "kept apart: 'Logic', 'logic'"),
         ({"courses": "course\ncafé".encode("cp1252")}, "Windows-1252, in which line 2 has 'café'"),
         ({"students": "student,a\ns,1"}, "default utility: 'b'"),
     ],

@@ -62,6 +62,12 @@ def test_counts_in_csv(read_folder, monkeypatch):
         read_folder(students="student\ns1\ns2\ns3")
 
 
+def test_columns_in_csv(read_folder):
+    assert read_folder(students="student" + "," * 16_383 + "\ns1").students  # a whole Excel row
+    with pytest.raises(InputError, match="row 1: too many columns: the limit is 40,000"):
+        read_folder(students="student" + ",x" * limits.MAX_COLUMNS)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="needs an enforced cap on address space")
 def test_lack_of_memory_is_an_input_error(write):
     path = write("wide.json", "[" + "[]," * 5_000_000 + "[]]")

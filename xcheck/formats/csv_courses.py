@@ -78,6 +78,8 @@ def add_courses(builder: InstanceBuilder, text: str, where: str) -> None:
             builder.add_course(course, known("utility", 0))
     table.warn_ignored(ignored, where)
     Names(builder.course_index, "course").warn_of_look_alikes(where)
+    sections = (draft.facts.get("section_of") for draft in drafts.values())
+    Names(dict.fromkeys(filter(None, sections), 0), "section_of value").warn_of_look_alikes(where)
 
 
 def _refuse_misspelling(table: Table, position: int) -> None:

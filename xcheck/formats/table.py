@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
+from xcheck.formats.limits import MAX_COLUMNS
 from xcheck.formats.places import at, listed, shown, warn
 from xcheck.formats.values import identifier
 from xcheck.model.errors import InputError
@@ -159,13 +160,16 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     if '" ' in text:  # the csv module takes a space after a closing quote for an error
         quoted = rf'(?<![^{delimiter}\r\n]) *+("(?:[^"]++|"")*+") *+'
         text = re.sub(quoted, r"\1", text)
-    lines = (line[0] for line in _LINE.finditer(text))
+    lines = map(re.Match.group, _LINE.finditer(text))
     number = 0
     try:
         for number, cells in enumerate(
             csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1
         ):
-            if not all(map(_PADDING.fullmatch, cells)):
+            if len(cells) > MAX_COLUMNS:
+                raise InputError(f"row {number}: too many columns: the limit is {MAX_COLUMNS:,}")
+            # `any` first, since a spreadsheet may save a million empty rows.
+            if any(cells) and not all(map(_PADDING.fullmatch, cells)):
                 yield number, cells
     except csv.Error as error:
         raise InputError(f"row {number + 1}: not valid CSV ({error}); check its quotes") from None
