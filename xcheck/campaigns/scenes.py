@@ -139,8 +139,8 @@ def _with_stored_fair(scene: Scene, fair: Allocation) -> Scene:
         flaw = result.violations[0]
         caveat = f"The finding's fair allocation fails {flaw.property}: {flaw.message}"
         return replace(scene, caveats=(*scene.caveats, caveat))
-    checked = not result.undecided and all(name in PROPERTY_NAMES for name in scene.properties)
-    evidence = Evidence.VERIFIED if checked else Evidence.RECORDED
+    known = scene.properties and all(name in PROPERTY_NAMES for name in scene.properties)
+    evidence = Evidence.VERIFIED if known and not result.undecided else Evidence.RECORDED
     return replace(scene, fair_allocation=fair, fair_evidence=evidence)
 
 

@@ -56,8 +56,11 @@ def facts(scene: Scene) -> list[tuple[str, str]]:
         return [*found, ("Seats", f"{seats:,}")]
     spare = [left for left in seats_left(instance, allocation) if left > 0]
     found.append(("Seats filled", f"{seats - sum(spare):,} of {seats:,}"))
-    found.append(("Charity", f"{counted(sum(spare), 'seat')} in {counted(len(spare), 'course')}"))
+    charity = f"{counted(sum(spare), 'seat')} in {counted(len(spare), 'course')}"
+    found.append(("Charity", charity if spare else "empty"))
     if own := own_values(instance, allocation):
         found.append(("Welfare", f"{instance.in_units(sum(own)):,}"))
-        found.append(("Utilities", f"{amount(instance, min(own))} to {amount(instance, max(own))}"))
+        found.append(
+            ("Own utility", f"{amount(instance, min(own))} to {amount(instance, max(own))}")
+        )
     return found

@@ -85,9 +85,12 @@ def _chart(title: str, rows: Sequence[_Row], spell: Callable[[int], str]) -> lis
     scale, ticks = _scale(column, spell, WIDTH - margin)
     lines = [title if axis.to_scale else f"{title}, not to scale"]
     lines += [" " * margin + line for line in (scale, ticks.ljust(length, "-")) if line]
-    tail_width = max(len(row.tail) for row in rows)
+    tail_width = max(len(row.tail) for row in rows if row.span)
     for row in rows:
-        bar = _bar(column[row.span[0]], column[row.span[1]]) if row.span else ""
+        if row.span is None:
+            lines.append((row.head + row.tail).rstrip())
+            continue
+        bar = _bar(column[row.span[0]], column[row.span[1]])
         line = f"{padded(row.head, margin)}{bar:<{length}} "
         # The table names the holders too, so they are the first thing to go.
         for tail in (f" {row.tail:<{tail_width}}  {row.held_by}".rstrip(), f" {row.tail}"):
@@ -95,9 +98,7 @@ def _chart(title: str, rows: Sequence[_Row], spell: Callable[[int], str]) -> lis
                 lines.append((line + tail).rstrip())
                 break
         else:
-            lines += (
-                [line.rstrip(), wrapped(row.tail, " " * margin)] if row.tail else [line.rstrip()]
-            )
+            lines += filter(None, [line.rstrip(), wrapped(row.tail, " " * margin)])
     return lines
 
 
