@@ -8,7 +8,7 @@ import pytest
 
 from tests.properties.by_definition import Definitions
 from tests.samples import any_allocation, feasible_allocation, sample, untimed, with_utilities
-from xcheck.engines.cpsat import charity
+from xcheck.engines.cpsat import charity, solving
 from xcheck.engines.milp import formulation
 from xcheck.engines.panel import ENGINE_NAMES, engine
 from xcheck.engines.protocol import Query
@@ -154,6 +154,12 @@ def test_utilities_of_a_trillion_are_exact(name):
     check_mwis(name, [nearly_tied(seed) for seed in range(40)])
     for seed in range(3 * len(PARTS)):
         check(name, Definitions(nearly_tied(seed)), [PARTS[seed % len(PARTS)]])
+
+
+def test_the_portfolio_for_hard_models_is_exact_too(monkeypatch):
+    monkeypatch.setattr(solving, "_QUICK_SIZE", -1)
+    for seed, part in enumerate(PARTS):
+        check("cpsat", Definitions(nearly_tied(seed)), [part])
 
 
 def test_the_milp_abstains_on_large_utilities_unless_they_share_a_unit():
