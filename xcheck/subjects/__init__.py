@@ -1,0 +1,1 @@
+"""Runs other people's code, always in a process of its own."""

@@ -1,0 +1,155 @@
+"""A child process that trades lines with us, and cannot outlive us."""
+
+import array
+import contextlib
+import fcntl
+import os
+import select
+import signal
+import subprocess
+import sys
+import termios
+import time
+from collections import deque
+from collections.abc import Sequence
+
+from xcheck.formats.limits import MAX_FILE_BYTES
+
+_KEPT_OUTPUT = 2_000  # bytes
+_POLL_SECONDS = 0.05
+
+
+class Exited(Exception):
+    """The child ended before it sent a line."""
+
+
+class Child:
+    def __init__(self, words: Sequence[str], folder: str, *, echo: bool) -> None:
+        # We keep the reading end too, to see how much of its input the child has taken.
+        self._unread, self._input = os.pipe()
+        try:
+            self._process = subprocess.Popen(
+                words,
+                stdin=self._unread,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                cwd=folder if os.path.isdir(folder) else None,
+                env={"PYTHONHASHSEED": "0", **os.environ, "PYTHONDONTWRITEBYTECODE": "1"},
+                start_new_session=True,
+            )
+        except BaseException:
+            os.close(self._unread)
+            os.close(self._input)
+            raise
+        # If we are killed, the guard's input ends, and it kills the child and all its children.
+        self._guard = subprocess.Popen(
+            ["/bin/sh", "-c", f"read _; kill -9 -{self._process.pid}"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        assert self._process.stdout and self._process.stderr
+        self._output, self._errors = self._process.stdout.fileno(), self._process.stderr.fileno()
+        self._poll = select.poll()
+        self._poll.register(self._output, select.POLLIN)
+        self._poll.register(self._errors, select.POLLIN)
+        os.set_blocking(self._input, False)
+        self._echo, self._tail = echo, b""
+        self._unsent, self._partial = memoryview(b""), bytearray()
+        self._lines: deque[bytes] = deque()
+        self.input_is_open = True
+
+    def send(self, line: bytes) -> None:
+        self._unsent = memoryview(line + b"\n")
+        self._poll.register(self._input, select.POLLOUT)
+        self._write()
+
+    def receive(self, seconds: float) -> bytes | None:
+        """The next line, or None if none comes in time."""
+        until = time.monotonic() + seconds
+        while not self._lines:
+            left = until - time.monotonic()
+            # A grandchild may hold the pipes open, so the end of the child is polled for.
+            ended = self._process.poll() is not None
+            if not self._pump(0 if ended else min(max(left, 0), _POLL_SECONDS)) and ended:
+                if not self._partial:
+                    raise Exited
+                self._lines.append(bytes(self._partial))
+                self._partial.clear()
+            elif left <= 0 and not self._lines:
+                return None
+        return self._lines.popleft()
+
+    @property
+    def has_taken_input(self) -> bool:
+        waiting = array.array("i", [0])
+        fcntl.ioctl(self._unread, termios.FIONREAD, waiting)
+        return not self._unsent and waiting[0] <= 1  # a parser may leave the line end for later
+
+    @property
+    def status(self) -> int | None:
+        return self._process.poll()
+
+    @property
+    def ending(self) -> str:
+        status = self.status or 0
+        if status >= 0:
+            return f"exited with code {status}"
+        return f"was killed by signal {-status} ({signal.strsignal(-status)})"
+
+    @property
+    def last_words(self) -> str:
+        """The end of what the child wrote to stderr, to append to a message."""
+        lines = [line.strip() for line in self._tail.decode(errors="replace").splitlines()]
+        text = " | ".join([line for line in lines if line and not line.startswith("at ")][-4:])
+        return f" Its last output: {text[-400:]}" if text else ""
+
+    def forget_output(self) -> None:
+        self._tail = b""
+
+    def end_input(self) -> None:
+        if self.input_is_open:
+            self.input_is_open = False
+            with contextlib.suppress(KeyError):
+                self._poll.unregister(self._input)
+            os.close(self._input)
+
+    def close(self) -> None:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+        self._guard.kill()
+        self.end_input()
+        os.close(self._unread)
+        for process in (self._process, self._guard):
+            with process:  # closes its pipes, and waits for it
+                pass
+
+    def _write(self) -> None:
+        with contextlib.suppress(BlockingIOError):
+            self._unsent = self._unsent[os.write(self._input, self._unsent) :]
+        if not self._unsent:
+            self._poll.unregister(self._input)
+
+    def _pump(self, seconds: float) -> bool:
+        """Moves whatever can move. False if nothing could."""
+        events = self._poll.poll(seconds * 1000)
+        for descriptor, _ in events:
+            if descriptor == self._input and self.input_is_open:
+                self._write()
+            elif not (data := os.read(descriptor, 2**16)):
+                self._poll.unregister(descriptor)
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    self._process.wait(_POLL_SECONDS)
+            elif descriptor == self._errors:
+                self._tail = (self._tail + data)[-_KEPT_OUTPUT:]
+                if self._echo:
+                    sys.stderr.write(data.decode(errors="replace"))
+            else:
+                self._partial += data
+                if b"\n" in data:
+                    *whole, self._partial = self._partial.split(b"\n")
+                    self._lines.extend(map(bytes, whole))
+                elif len(self._partial) > MAX_FILE_BYTES:
+                    self._partial.clear()
+        return bool(events)

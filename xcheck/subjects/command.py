@@ -1,0 +1,111 @@
+"""Talks to a program in any language: an instance per line in, an allocation per line out."""
+
+import json
+import time
+from collections.abc import Generator, Sequence
+
+from xcheck.formats.places import shown
+from xcheck.model.deadline import Deadline
+from xcheck.model.finding import Kind
+from xcheck.subjects.child import Child, Exited
+from xcheck.subjects.conversation import START_SECONDS, Conversation, Misbehaviour, patience
+
+_QUIET_SECONDS = 0.1
+_FLUSH_HINT = " A command must answer each line as it comes, and flush its output."
+_TWO_ANSWERS = Misbehaviour(
+    Kind.MALFORMED, "extra answer", "printed more than one JSON object for one instance."
+)
+
+
+class Command(Conversation):
+    _is_fresh = True
+
+    def start(self, deadline: Deadline) -> Child:
+        if self._child is not None:
+            return self._child
+        self._is_fresh = True
+        return self._spawn(self.hook.command)
+
+    def answers(
+        self, calls: Sequence[Sequence[object]], timeout: float, deadline: Deadline
+    ) -> Generator[object, None, None]:
+        for (instance,) in calls:
+            deadline.check()
+            try:
+                answer = self._answer(json.dumps(instance).encode(), timeout, deadline)
+            except BaseException:
+                self.close()
+                raise
+            yield answer
+
+    def _answer(self, question: bytes, timeout: float, deadline: Deadline) -> object:
+        child = self.start(deadline)
+        child.forget_output()
+        child.send(question)
+        try:
+            answer = self._listen(child, timeout, deadline)
+        except Exited:
+            if child.has_taken_input:
+                return self._exited(child)
+            if self._is_fresh:
+                why = f"it {child.ending} before it read an instance.{child.last_words}"
+                raise self._cannot_start(why) from None
+            self.close()  # it left after its last answer, which does no harm
+            return self._answer(question, timeout, deadline)
+        self._is_fresh, self._has_worked = False, True
+        if self._child is not None and _has_more_to_say(child):
+            answer = _TWO_ANSWERS
+        if isinstance(answer, Misbehaviour) or not child.input_is_open:
+            self.close()
+        return answer
+
+    def _listen(self, child: Child, timeout: float, deadline: Deadline) -> object:
+        """Lines that are no JSON object are chatter, unless nothing else comes."""
+        start_limit, seconds = deadline.within(START_SECONDS), patience(timeout, deadline)
+        since, chatter = None, None
+        while True:
+            reading = child.has_taken_input
+            if since is None and (reading or not self._is_fresh):
+                since = time.monotonic()  # start-up ends when it reads its first instance
+            if since is None and start_limit.passed:
+                raise self._slow_to_start(deadline, "read an instance")
+            left = 0.005 if since is None else since + seconds - time.monotonic()
+            try:
+                line = child.receive(min(left, _QUIET_SECONDS))
+            except Exited:
+                if chatter is None or child.status or not child.has_taken_input:
+                    raise
+                story = f"answered {shown(chatter)}, which is not a JSON object."
+                return Misbehaviour(Kind.MALFORMED, "wrong type", story)
+            if line is not None and (answer := _object_in(line)) is not None:
+                if child.has_taken_input:
+                    return answer
+                if not self._is_fresh:
+                    return _TWO_ANSWERS
+            elif left <= 0:
+                return self._timed_out(seconds, timeout, _FLUSH_HINT)
+            elif line is not None and child.has_taken_input:
+                chatter = line.decode(errors="replace")
+            elif chatter is not None:
+                # If the chatter was all it had to say, it now exits; if not, it still answers.
+                child.end_input()
+
+
+def _object_in(line: bytes) -> dict[str, object] | None:
+    try:
+        value = json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+    return value if isinstance(value, dict) else None
+
+
+def _has_more_to_say(child: Child) -> bool:
+    try:
+        for _ in range(1000):
+            if (line := child.receive(0)) is None:
+                break
+            if _object_in(line) is not None:
+                return True
+    except Exited:
+        pass
+    return False

@@ -1,0 +1,82 @@
+"""What a function in the guest and a command have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+
+from xcheck.model.deadline import OUT_OF_TIME, Deadline
+from xcheck.model.errors import InputError, Undecided
+from xcheck.model.finding import Kind
+from xcheck.subjects.child import Child
+from xcheck.subjects.hook import Hook
+
+START_SECONDS = 120.0
+# A call under way when the time is up gets this long, so that a hang is not taken for a pass.
+GRACE_SECONDS = 5.0
+
+
+@dataclass(frozen=True, slots=True)
+class Misbehaviour:
+    kind: Kind
+    cause: str
+    story: str  # completes a sentence that starts with the code's name
+
+
+class Conversation(ABC):
+    """Calls one piece of code, and starts it afresh whenever it has died or hung."""
+
+    def __init__(self, hook: Hook) -> None:
+        self.hook = hook
+        self._child: Child | None = None
+        self._has_worked = False
+
+    @abstractmethod
+    def start(self, deadline: Deadline) -> Child:
+        """The running process. Raises InputError if the code cannot be loaded."""
+
+    @abstractmethod
+    def answers(
+        self, calls: Sequence[Sequence[object]], timeout: float, deadline: Deadline
+    ) -> Generator[object, None, None]:
+        """For each list of arguments, the value returned or a Misbehaviour."""
+
+    def close(self) -> None:
+        child, self._child = self._child, None
+        if child is not None:
+            child.close()
+
+    def _spawn(self, words: Sequence[str]) -> Child:
+        try:
+            self._child = Child(words, self.hook.folder, echo=self.hook.echo)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise self._cannot_start(f"{words[0]}: {cause}") from None
+        return self._child
+
+    def _cannot_start(self, why: str) -> Exception:
+        self.close()
+        if self._has_worked:
+            return Undecided(f"{self.hook.label} could not be started again: {why}")
+        return InputError(f"{self.hook.label} cannot be started: {why}")
+
+    def _slow_to_start(self, deadline: Deadline, what: str) -> Exception:
+        if deadline.passed:
+            self.close()
+            return Undecided(OUT_OF_TIME)
+        return self._cannot_start(f"it did not {what} within {START_SECONDS:g} s")
+
+    def _exited(self, child: Child) -> Misbehaviour:
+        story = f"{child.ending} in place of answering.{child.last_words}"
+        failure = Misbehaviour(Kind.CRASH, child.ending, story)
+        self.close()
+        return failure
+
+    def _timed_out(self, waited: float, timeout: float, hint: str = "") -> Misbehaviour:
+        self.close()
+        if waited < timeout:
+            raise Undecided(OUT_OF_TIME)
+        return Misbehaviour(Kind.TIMEOUT, "timeout", f"gave no answer within {timeout:g} s.{hint}")
+
+
+def patience(timeout: float, deadline: Deadline) -> float:
+    return min(timeout, deadline.remaining + GRACE_SECONDS)

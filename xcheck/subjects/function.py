@@ -1,0 +1,99 @@
+"""Calls a Python function in a guest interpreter."""
+
+import json
+import sys
+from collections.abc import Generator, Sequence
+from pathlib import Path
+from typing import Any
+
+from xcheck.model.deadline import Deadline
+from xcheck.model.finding import Kind
+from xcheck.subjects.child import Child, Exited
+from xcheck.subjects.conversation import START_SECONDS, Conversation, Misbehaviour, patience
+
+# Mounts the guest folder as a package of its own, since the interpreter may not have xcheck.
+_BOOT = (
+    "import sys, types; sys.path[:] = filter(None, sys.path); "
+    "guest = sys.modules['_xcheck_guest'] = types.ModuleType('_xcheck_guest'); "
+    "guest.__path__ = sys.argv[1:]; from _xcheck_guest.serve import main; main()"
+)
+_encode = json.JSONEncoder(check_circular=False, separators=(",", ":")).encode
+
+
+class Function(Conversation):
+    def start(self, deadline: Deadline) -> Child:
+        if self._child is not None:
+            return self._child
+        guest = str(Path(__file__).with_name("guest"))
+        child = self._spawn([self.hook.python or sys.executable, "-u", "-c", _BOOT, guest])
+        child.send(self.hook.target.encode())
+        limit = deadline.within(START_SECONDS)
+        try:
+            line: bytes | None = b""
+            while line is not None and not line.startswith(b'{"'):  # a start-up script may print
+                line = child.receive(limit.remaining)
+        except Exited:
+            raise self._cannot_start(f"it {child.ending}.{child.last_words}") from None
+        if line is None:
+            raise self._slow_to_start(deadline, "load")
+        if "raised" in (reply := json.loads(line)):
+            raise self._cannot_start(_exception(reply))
+        self._has_worked = True
+        return child
+
+    def answers(
+        self, calls: Sequence[Sequence[object]], timeout: float, deadline: Deadline
+    ) -> Generator[object, None, None]:
+        done = owed = 0
+        most = len(calls)
+        try:
+            while done < len(calls):
+                deadline.check()
+                child = self.start(deadline)
+                if not owed:
+                    owed = min(most, len(calls) - done)
+                    child.send(_encode({"calls": calls[done : done + owed]}).encode())
+                answer = self._reply(child, timeout, deadline)
+                done, owed = done + 1, owed - 1
+                if self._child is None:
+                    owed, most = 0, 1  # it may well die again, and take the whole request with it
+                yield answer
+        finally:
+            if owed:  # its replies would be taken for those to the next request
+                self.close()
+
+    def ask(self, request: dict[str, object], timeout: float, deadline: Deadline) -> Any:
+        """One of the guest's other services: the value, or a Misbehaviour."""
+        child = self.start(deadline)
+        child.send(_encode(request).encode())
+        try:
+            return self._reply(child, timeout, deadline)
+        except BaseException:
+            self.close()
+            raise
+
+    def _reply(self, child: Child, timeout: float, deadline: Deadline) -> object:
+        seconds = patience(timeout, deadline)
+        try:
+            line = child.receive(seconds)
+        except Exited:
+            return self._exited(child)
+        if line is None:
+            return self._timed_out(seconds, timeout)
+        try:
+            return value_of(json.loads(line))
+        except (ValueError, KeyError, TypeError):
+            self.close()
+            return Misbehaviour(Kind.MALFORMED, "garbled", "wrote over its own answer.")
+
+
+def value_of(reply: dict[str, Any]) -> object:
+    if "value" in reply:
+        return reply["value"]
+    cause = f"{reply['raised']} at {reply['where']}" if reply["where"] else reply["raised"]
+    return Misbehaviour(Kind.CRASH, cause, f"raised {_exception(reply)}.")
+
+
+def _exception(reply: dict[str, str]) -> str:
+    text = f": {reply['text']}" if reply["text"] else ""
+    return reply["raised"] + text + (f" (at {reply['where']})" if reply["where"] else "")

@@ -1,0 +1,82 @@
+"""Finds the user's function."""
+
+from __future__ import annotations
+
+import base64
+import functools
+import inspect
+import linecache
+import os
+import pickle
+import sys
+import types
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, cast
+
+_STANDARD_LIBRARY = os.path.dirname(os.__file__) + os.sep
+
+
+def is_installed(path: str) -> bool:
+    return "site-packages" in path or "dist-packages" in path
+
+
+def is_standard(path: str) -> bool:
+    return path.startswith(("<frozen", _STANDARD_LIBRARY)) and not is_installed(path)
+
+
+def is_library(path: str) -> bool:
+    return is_installed(path) or is_standard(path)
+
+
+def load(target: dict[str, Any]) -> Callable[..., object]:
+    sys.path[:0] = target["path"]
+    sys.argv = [target.get("file", "xcheck")]
+    if "fairpyx" in target:
+        from .fairpyx_adapter import fairpyx_allocator
+
+        return fairpyx_allocator(target["fairpyx"])
+    if "pickle" in target:
+        function = pickle.loads(base64.b64decode(target["pickle"]))
+    else:
+        holder: Any = _run_file(target) if "file" in target else import_module(target["module"])
+        function = functools.reduce(getattr, target["name"].split("."), holder)
+    _check_signature(function, target["parameters"])
+    return cast("Callable[..., object]", function)
+
+
+def source_stamps() -> dict[str, list[int]]:
+    """The size and age of every module that the function may depend on."""
+    stamps = {}
+    for name, module in list(sys.modules.items()):
+        path = getattr(module, "__dict__", {}).get("__file__")
+        if not isinstance(path, str) or is_standard(path) or not os.path.isfile(path):
+            continue
+        if "." not in name or not is_installed(path):
+            status = os.stat(path)
+            stamps[path] = [status.st_size, status.st_mtime_ns]
+    return stamps
+
+
+def _run_file(target: dict[str, Any]) -> types.ModuleType:
+    """From the text that xcheck read, since the file may be on another machine."""
+    path, source = target["file"], target["source"]
+    name = os.path.splitext(os.path.basename(path))[0]
+    if name in sys.modules:
+        name += "_under_test"
+    module = sys.modules[name] = types.ModuleType(name)
+    module.__file__ = path
+    linecache.cache[path] = (len(source), None, source.splitlines(True), path)
+    exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
+    return module
+
+
+def _check_signature(function: object, parameters: list[str]) -> None:
+    if not callable(function):
+        raise TypeError(f"it is of type {type(function).__name__}, not a function")
+    try:
+        inspect.signature(function).bind(*parameters)
+    except ValueError:  # some built-in functions have no signature
+        pass
+    except TypeError as error:
+        raise TypeError(f"it must take ({', '.join(parameters)}): {error}") from None

@@ -1,0 +1,112 @@
+"""A reference to a piece of the user's code, complete enough to send to another machine."""
+
+import base64
+import json
+import os
+import shlex
+import shutil
+import sys
+import tokenize
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from xcheck.model.errors import InputError
+
+Code = str | Callable[..., object]  # "file.py:fn", "module:fn", "fairpyx:NAME", or the function
+
+
+@dataclass(frozen=True, slots=True)
+class Hook:
+    label: str  # as the user gave it
+    target: str = ""  # for a Python function, JSON that tells the guest how to load it
+    python: str | None = None
+    command: tuple[str, ...] = ()
+    folder: str = field(default_factory=os.getcwd)
+    echo: bool = False  # pass on what the code prints, to stderr
+    # Each use gets processes of its own, so that one run's state cannot leak into another's.
+    use: str = field(default_factory=lambda: os.urandom(8).hex(), repr=False)
+
+    @property
+    def is_nameable(self) -> bool:
+        """Whether `label` would load this code on a command line."""
+        return not self.target.startswith('{"pickle"')
+
+
+def function_hook(code: Code, parameters: list[str], python: str | None, folder: str) -> Hook:
+    target: dict[str, Any]
+    if isinstance(code, str):
+        label, target = code, _named_target(code, folder)
+    elif python is not None:
+        raise InputError("to run in another interpreter, name the function as file.py:function")
+    else:
+        label, target = _label_of(code), {"pickle": _pickled(code), "path": sys.path}
+    target["parameters"] = parameters
+    return Hook(label, json.dumps(target), python and _program(python, folder), folder=folder)
+
+
+def command_hook(command: str, folder: str) -> Hook:
+    try:
+        words = shlex.split(command)
+    except ValueError as error:
+        raise InputError(f"--command {command!r}: {error}") from None
+    if not words:
+        raise InputError("--command is empty")
+    return Hook(command, command=tuple(words), folder=folder)
+
+
+def _named_target(code: str, folder: str) -> dict[str, Any]:
+    source, _, name = code.rpartition(":")
+    if not source or not name:
+        raise InputError(f"{code!r} names no function; write file.py:function or module:function")
+    if source == "fairpyx":
+        return {"fairpyx": name, "path": []}
+    if not source.endswith(".py") and os.sep not in source:
+        return {"module": source, "name": name, "path": [folder]}
+    path = os.path.abspath(os.path.join(folder, os.path.expanduser(source)))
+    try:
+        with tokenize.open(path) as stream:
+            text = stream.read()
+    except (OSError, SyntaxError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{source}: cannot read it: {cause}") from None
+    return {"file": path, "source": text, "name": name, "path": [os.path.dirname(path), folder]}
+
+
+def _program(name: str, folder: str) -> str:
+    """An absolute path that keeps its symbolic links, as a virtual environment needs."""
+    name = os.path.expanduser(name)
+    found = shutil.which(os.path.join(folder, name) if os.sep in name else name)
+    if found is None:
+        raise InputError(f"--python {name}: there is no such program")
+    return os.path.abspath(found)
+
+
+def _label_of(function: object) -> str:
+    name = getattr(function, "__qualname__", type(function).__qualname__)
+    return f"{getattr(function, '__module__', None) or 'function'}:{name}"
+
+
+def _pickled(function: object) -> str:
+    """By value where need be, so that a lambda or a function from a notebook will do."""
+    import cloudpickle
+
+    if not callable(function):
+        raise InputError(f"expected a function or its name, not {type(function).__name__}")
+    module = sys.modules.get(getattr(function, "__module__", None) or "")
+    by_value = module is not None and not _is_importable(module.__name__)
+    if by_value:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return base64.b64encode(cloudpickle.dumps(function)).decode()
+    except Exception as error:
+        raise InputError(f"{_label_of(function)} cannot be sent to a process: {error}") from None
+    finally:
+        if by_value:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _is_importable(name: str) -> bool:
+    """False for a module that was loaded by its path, as pytest may load a test file."""
+    top = name.partition(".")[0]
+    return top != "__main__" and any(finder.find_spec(top, None) for finder in sys.meta_path)

@@ -1,0 +1,60 @@
+"""Keeps each hook's process alive from one task to the next, and ends it afterwards."""
+
+import atexit
+import threading
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
+from xcheck.subjects.command import Command
+from xcheck.subjects.conversation import Conversation
+from xcheck.subjects.function import Function
+from xcheck.subjects.hook import Hook
+
+_open: dict[tuple[int, str], Conversation] = {}  # a worker's threads must not share a pipe
+_busy_threads: set[int] = set()
+_lock = threading.Lock()
+
+
+def conversation(hook: Hook) -> Conversation:
+    key = (threading.get_ident(), hook.use)
+    if key not in _open:
+        _open[key] = Command(hook) if hook.command else Function(hook)
+    return _open[key]
+
+
+@contextmanager
+def hosting(hooks: Collection[Hook], deadline: Deadline) -> Iterator[None]:
+    """Loads the code first, so that a wrong name is refused at once, and ends it afterwards."""
+    try:
+        with suppress(Undecided):
+            for hook in hooks:
+                conversation(hook).start(deadline)
+        yield
+    finally:
+        for key, one in list(_open.items()):
+            if one.hook in hooks:
+                _open.pop(key, None)
+                one.close()
+
+
+@contextmanager
+def at_work() -> Iterator[None]:
+    """Marks a worker's task, whose processes another run on the same cluster must leave alone."""
+    with _lock:
+        _busy_threads.add(threading.get_ident())
+    try:
+        yield
+    finally:
+        _busy_threads.discard(threading.get_ident())
+
+
+def hang_up_idle() -> None:
+    with _lock:
+        for key in list(_open):
+            if key[0] not in _busy_threads and (one := _open.pop(key, None)):
+                one.close()
+
+
+atexit.register(hang_up_idle)

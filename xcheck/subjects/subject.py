@@ -1,0 +1,131 @@
+"""What is under test: an allocator, a MWIS routine, and the properties asked of them."""
+
+import math
+import os
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from xcheck.allocators.registry import BUILT_IN_NAMES, is_built_in
+from xcheck.model.errors import InputError, did_you_mean
+from xcheck.model.property_names import DEFAULT_PROPERTY, basic_parts
+from xcheck.subjects.hook import Code, Hook, command_hook, function_hook
+
+DEFAULT_TIMEOUT = 5.0
+
+Properties = Code | Iterable[Code]
+
+
+@dataclass(frozen=True)
+class Subject:
+    allocator: str | Hook | None = None  # text is the name of a built-in allocator
+    mwis: Hook | None = None
+    asked: tuple[str, ...] = ()  # the properties as the user named them
+    own_properties: tuple[Hook, ...] = ()
+    timeout: float = DEFAULT_TIMEOUT
+
+    @property
+    def properties(self) -> tuple[str, ...]:
+        return self.asked or (DEFAULT_PROPERTY,)
+
+    @cached_property
+    def parts(self) -> tuple[str, ...]:
+        """The basic built-in properties to check."""
+        return basic_parts(name for name in self.properties if not is_users_own(name))
+
+    @property
+    def label(self) -> str | None:
+        return self.allocator.label if isinstance(self.allocator, Hook) else self.allocator
+
+    @property
+    def hooks(self) -> list[Hook]:
+        every = (self.allocator, self.mwis, *self.own_properties)
+        return [one for one in every if isinstance(one, Hook)]
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes with the choices, and with the text of a file that a hook names."""
+        hooks = [(hook.label, hook.target, hook.python) for hook in self.hooks]
+        return repr((self.label, self.properties, hooks))
+
+    def replay_command(self, file: str) -> str:
+        """Code is named here, since `replay` runs none that a finding names."""
+        words = ["xcheck", "replay", file]
+        named = [("--allocator", self.allocator), ("--mwis", self.mwis)]
+        named += [("--property", hook) for hook in self.own_properties]
+        for option, hook in named:
+            if isinstance(hook, Hook) and hook.is_nameable:
+                words += ["--command" if hook.command else option, hook.label]
+        if python := next((hook.python for hook in self.hooks if hook.python), None):
+            words += ["--python", python]
+        if self.hooks and self.timeout != DEFAULT_TIMEOUT:
+            words += ["--timeout", f"{self.timeout:g}"]
+        return shlex.join(words)
+
+
+def is_users_own(name: str) -> bool:
+    return ":" in name
+
+
+def subject_of(
+    allocator: Code | None = None,
+    properties: Properties = (),
+    *,
+    command: str | None = None,
+    python: str | os.PathLike[str] | None = None,
+    mwis: Code | None = None,
+    timeout: float | None = None,
+    folder: str | None = None,
+    echo: bool = False,
+) -> Subject:
+    """Checks the user's choices. File names are relative to `folder`."""
+    folder = os.path.abspath(folder or ".")
+    interpreter = None if python is None else os.fspath(python)
+
+    def hook(code: Code, parameters: list[str], python: str | None) -> Hook:
+        return replace(function_hook(code, parameters, python, folder), echo=echo)
+
+    chosen: str | Hook | None = None
+    if command is not None:
+        if allocator is not None:
+            raise InputError("give --allocator or --command, not both")
+        chosen = replace(command_hook(command, folder), echo=echo)
+    elif isinstance(allocator, str) and not is_users_own(allocator):
+        chosen = _built_in(allocator)
+    elif allocator is not None:
+        chosen = hook(allocator, ["instance"], interpreter)
+    routine = None if mwis is None else hook(mwis, ["instance", "student_id"], interpreter)
+    if timeout is not None and (math.isnan(timeout) or timeout <= 0):
+        raise InputError(f"--timeout must be above 0, not {timeout}")
+
+    if isinstance(properties, str) or not isinstance(properties, Iterable):
+        properties = [properties]
+    # A property needs the other interpreter only if it shares a file with code that does.
+    sources = {_source_of(code) for code in (allocator, mwis)} - {""}
+    asked, own = [], []
+    for name in dict.fromkeys(properties):
+        if not isinstance(name, str) or is_users_own(name):
+            elsewhere = not sources or _source_of(name) in sources
+            own.append(hook(name, ["instance", "allocation"], interpreter if elsewhere else None))
+            name = own[-1].label
+        else:
+            basic_parts([name])
+        asked.append(name)
+    if interpreter and not sources and not own:
+        raise InputError("--python needs a Python function to run: give --allocator file.py:fn")
+    return Subject(chosen, routine, tuple(asked), tuple(own), timeout or DEFAULT_TIMEOUT)
+
+
+def _built_in(name: str) -> str:
+    if not is_built_in(name):
+        hint = " (name the function too)" if name.endswith(".py") else ""
+        raise InputError(
+            f"unknown allocator {name!r}{hint or did_you_mean(name, BUILT_IN_NAMES)}; use "
+            f"{', '.join(BUILT_IN_NAMES)}, file.py:function, module:function or fairpyx:NAME"
+        )
+    return name
+
+
+def _source_of(code: Code | None) -> str:
+    return code.rpartition(":")[0] if isinstance(code, str) else ""
