@@ -8,7 +8,7 @@ from xcheck.formats import shapes, values
 from xcheck.formats.allocations import allocation_from_json
 from xcheck.formats.instance_reader import instance_from_json
 from xcheck.formats.instance_writer import FORMAT, instance_to_json
-from xcheck.formats.places import at, shown
+from xcheck.formats.places import at
 from xcheck.formats.shapes import Record, optional, required
 from xcheck.model.allocation import NamedAllocation
 from xcheck.model.errors import InputError
@@ -132,20 +132,14 @@ def _seed(value: object) -> int:
     return value if type(value) is int else values.integer(value)  # seeds have no upper limit
 
 
-def _flag(value: object) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"expected true or false, not {shown(value)}")
-    return value
-
-
 _FINDING_READERS: _Readers = {
     **dict.fromkeys(("message", "property", "cause", "allocator"), values.text),
     "properties": _texts,
     "seed": _seed,
     "confirmed_by": _texts,
     "fair_verdict": _verdict,
-    "shrunk": _flag,
-    "flaky": _flag,
+    "shrunk": values.flag,
+    "flaky": values.flag,
     "versions": _versions,
 }
 _VIOLATION_READERS: _Readers = {

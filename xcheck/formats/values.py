@@ -22,6 +22,12 @@ def text(value: object) -> str:
     return str(value)
 
 
+def flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"expected true or false, not {shown(value)}")
+    return value
+
+
 def identifier(value: object) -> str:
     name = text(value)
     if not name or name.isspace():

@@ -4,9 +4,10 @@ import math
 import time
 from dataclasses import dataclass
 
-from xcheck.model.errors import Undecided
+from xcheck.model.errors import InputError, Undecided
 
 OUT_OF_TIME = "the time limit was reached"
+_FOR_EVER = 2_000_000  # seconds; a longer wait overflows the system's timers
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,3 +36,10 @@ class Deadline:
 
 
 NEVER = Deadline()
+
+
+def deadline_of(seconds: float | None) -> Deadline:
+    """From the user's `--time`."""
+    if seconds is not None and (math.isnan(seconds) or seconds < 0):
+        raise InputError(f"--time must be a number of seconds, not {seconds}")
+    return NEVER if seconds is None or seconds > _FOR_EVER else Deadline.after(seconds)

@@ -37,7 +37,7 @@ class Instance:
         """A utility, or a sum of utilities, in the file's own units."""
         whole, fraction = divmod(value, 10**self.decimals)
         if not fraction:
-            return whole
+            return int(whole)
         return Decimal(f"{whole}.{fraction:0{self.decimals}}".rstrip("0"))
 
     @cached_property

@@ -1,8 +1,10 @@
 """One step of a built-in allocator."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from xcheck.model.allocation import Bundle
+from xcheck.model.allocation import Allocation, Bundle
+from xcheck.model.instance import Instance
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,3 +18,12 @@ class Offer:
     bundle: Bundle  # what the student holds afterwards
     returned: Bundle = ()  # what goes back to the charity
     repeats: int = 1  # a declined seat is declined again for each seat that its course has left
+
+
+def stages(instance: Instance, offers: Iterable[Offer]) -> Iterator[Allocation]:
+    """The allocation after each accepted offer."""
+    bundles: list[Bundle] = [()] * len(instance.students)
+    for offer in offers:
+        if offer.accepted:
+            bundles[offer.student] = offer.bundle
+            yield tuple(bundles)

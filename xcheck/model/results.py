@@ -61,6 +61,7 @@ class SearchResult:
     engines: tuple[str, ...] = ()  # those that reached the whole answer, and agree
     abstained: Mapping[str, str] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
+    maximized: bool = False  # no allocation with the properties has greater welfare
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,3 +105,10 @@ class ClaimsResult:
     claims: tuple[ClaimResult, ...]
     seed: int
     seconds: float = 0.0
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(finding for claim in self.claims for finding in claim.run.findings)
+
+
+Result = CheckResult | MwisResult | SearchResult | CampaignResult | ClaimsResult

@@ -1,0 +1,96 @@
+"""The `check` and `allocate` commands: one allocation, judged and summed up."""
+
+from contextlib import closing
+from dataclasses import replace
+
+from xcheck.allocators.registry import base_name, guarantee, resolve
+from xcheck.campaigns.judges.calls import built_in_answer, hook_answers
+from xcheck.campaigns.judges.direct import judge_allocation
+from xcheck.campaigns.judges.outcome import Outcome
+from xcheck.engines.panel import Panel
+from xcheck.model.allocation import Allocation, named, own_values
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import InputError, Undecided
+from xcheck.model.finding import Kind
+from xcheck.model.instance import Instance
+from xcheck.model.offer import Offer
+from xcheck.model.results import CheckResult, Summary
+from xcheck.model.verdict import Verdict, gravest
+from xcheck.properties.checker import audit
+from xcheck.subjects.conversation import Misbehaviour
+from xcheck.subjects.hook import Hook
+from xcheck.subjects.subject import Subject, is_users_own
+
+MOST_WITNESSES = 100  # for each property; the rest are only counted
+
+
+def allocate(
+    instance: Instance, subject: Subject, deadline: Deadline, *, trace: bool = False
+) -> CheckResult:
+    allocator, note = subject.allocator or "auto", None
+    offers: list[Offer] = []
+    if isinstance(allocator, Hook):
+        if trace:
+            raise InputError("--trace needs a built-in allocator")
+        label = allocator.label
+    else:
+        label, note = resolve(allocator, instance), guarantee(allocator, instance)
+        if base_name(label) == "general" and not subject.asked:
+            subject = replace(subject, asked=(*subject.properties, "efx-cc+"))
+    result = CheckResult(Verdict.UNKNOWN, instance, subject.properties)
+    try:
+        if isinstance(allocator, Hook):
+            with closing(hook_answers(allocator, [instance], subject.timeout, deadline)) as answers:
+                answer = next(answers)
+        else:
+            answer = built_in_answer(label, instance, deadline, offers if trace else None)
+    except Undecided as reason:
+        result = replace(result, undecided=(f"{label} did not finish: {reason}",))
+    else:
+        if isinstance(answer, Misbehaviour):
+            outcome = Outcome(instance, label, subject.properties)
+            outcome.misbehaved(label, answer)
+            result = replace(result, verdict=Verdict.FAILS, findings=tuple(outcome.findings))
+        else:
+            result = check(instance, answer, subject, deadline)
+    return replace(result, allocator=label, note=note, offers=tuple(offers))
+
+
+def check(
+    instance: Instance, allocation: Allocation, subject: Subject, deadline: Deadline
+) -> CheckResult:
+    outcome = judge_allocation(instance, allocation, subject, deadline, MOST_WITNESSES)
+    result = outcome.audit
+    violations = [finding.witness for finding in outcome.findings if finding.witness]
+    disagreements = [one for one in outcome.findings if one.kind is Kind.DISAGREEMENT]
+    # A property that crashes says nothing against the allocation.
+    crashes = [one for one in outcome.findings if not one.witness and one not in disagreements]
+    undecided = [*outcome.undecided, *(finding.message for finding in crashes)]
+    verdicts = [Verdict.UNKNOWN] * bool(undecided) + [Verdict.FAILS] * bool(violations)
+    own = own_values(instance, allocation)
+    return CheckResult(
+        gravest(verdicts + [finding.verdict for finding in disagreements]),
+        instance,
+        subject.properties,
+        named(instance, allocation),
+        instance.in_units(sum(own)),
+        _summary(instance, allocation, own, Panel(deadline=deadline)),
+        tuple(violations),
+        (result.violation_count if result else 0)
+        + sum(is_users_own(violation.property) for violation in violations),
+        tuple(sorted(result.engines)) if result else (),
+        tuple(undecided),
+        tuple(disagreements),
+    )
+
+
+def _summary(instance: Instance, allocation: Allocation, own: list[int], panel: Panel) -> Summary:
+    envy = audit(instance, allocation, ("ef",), panel, most=0)
+    poorest = min(range(len(own)), key=own.__getitem__, default=None)
+    return Summary(
+        sum(map(len, allocation)),
+        sum(course.seats for course in instance.courses),
+        None if poorest is None else instance.students[poorest].id,
+        None if poorest is None else instance.in_units(own[poorest]),
+        envy.violation_count if envy.feasible and not envy.undecided else None,
+    )

@@ -1,0 +1,1 @@
+"""The `claims` command, and the paper's own claims."""

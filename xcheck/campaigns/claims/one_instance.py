@@ -1,0 +1,32 @@
+"""A claim about a single instance: of an allocation, of an allocator, or that one exists."""
+
+from xcheck.campaigns.claims.reading import Claim
+from xcheck.campaigns.conclusion import conclude
+from xcheck.campaigns.findings.confirm import confirmed
+from xcheck.campaigns.findings.store import Store, digest
+from xcheck.campaigns.judges.direct import DirectJudge, judge_allocation
+from xcheck.campaigns.judges.existence import ExistenceJudge
+from xcheck.campaigns.judges.outcome import outcome_of
+from xcheck.campaigns.run import Run
+from xcheck.model.results import CampaignResult
+
+
+def try_instance(claim: Claim, run: Run) -> CampaignResult:
+    instance, subject = claim.instance, claim.subject
+    assert instance is not None
+    if claim.allocation is not None:
+        outcome, what = judge_allocation(instance, claim.allocation, subject, run.deadline), "The"
+    elif subject.allocator is not None:
+        outcome, what = (
+            outcome_of(DirectJudge(subject), instance, run.deadline),
+            f"{subject.label}'s",
+        )
+    else:
+        outcome, what = outcome_of(ExistenceJudge(subject), instance, run.deadline), "Some"
+    store = Store(run.out, subject, None, digest(instance, claim.allocation))
+    findings = [store.save(confirmed(one, subject, run.deadline)) for one in outcome.findings[:1]]
+    statement = f"{what} allocation is {' and '.join(subject.properties)} on this instance."
+    if findings or outcome.undecided:
+        statement = f"{'False' if findings else 'Not settled'}: {statement}"
+    scope = {"properties": list(subject.properties), "allocator": subject.label}
+    return conclude("instance", run, statement, findings, outcome.undecided, scope)

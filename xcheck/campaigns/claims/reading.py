@@ -1,0 +1,141 @@
+"""Reads a claims file, format 1, and checks all of it before anything runs."""
+
+import math
+import os
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from xcheck.campaigns.families.family import Family
+from xcheck.formats import shapes, values
+from xcheck.formats.files import FilePath, name_of, read_text
+from xcheck.formats.load import load_allocation, load_instance
+from xcheck.formats.places import at
+from xcheck.formats.shapes import Record, optional, required
+from xcheck.model.allocation import Allocation
+from xcheck.model.errors import InputError
+from xcheck.model.instance import Instance
+from xcheck.model.verdict import Verdict
+from xcheck.subjects.subject import Subject, subject_of
+
+_EXPECTED = {"holds": Verdict.HOLDS, "fails": Verdict.FAILS, "refuted": Verdict.FAILS}
+_COMMON = ("text", "method", "expect", "properties", "source", "note", "time", "timeout")
+_KEYS = {
+    "fuzz": ("allocator", "python", "command", "family", "examples", "vary_ties"),
+    "prove": ("allocator", "python", "family", "negated"),
+    "hunt": ("family", "negated"),
+    "instance": ("allocator", "python", "command", "instance", "allocation", "negated"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    text: str
+    method: str
+    expected: Verdict
+    subject: Subject
+    family: Mapping[str, object]
+    source: str | None
+    note: str | None
+    examples: int | None
+    seconds: float | None
+    vary_ties: bool
+    negated: bool  # the text says that the properties fail somewhere
+    instance: Instance | None = None
+    allocation: Allocation | None = None
+
+
+def read_claims(path: FilePath) -> tuple[str, list[Claim]]:
+    """The title and the claims. Files that it names are relative to its own folder."""
+    text, folder = read_text(path), os.path.dirname(os.path.abspath(path))
+    with at(name_of(path)):
+        try:
+            data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        entries = shapes.record(data, ("format", "title", "claim"))
+        optional(entries, "format", shapes.check_format)
+        tables = entries.get("claim")
+        if not isinstance(tables, list) or not tables:
+            raise InputError("there is no claim; start each one with [[claim]]")
+        claims = []
+        for number, table in enumerate(tables, start=1):
+            with at(f"claim {number}"):
+                claims.append(_claim(table, folder))
+        return optional(entries, "title", values.text) or os.path.basename(path), claims
+
+
+def _claim(table: object, folder: str) -> Claim:
+    entries = shapes.record(table, dict.fromkeys(sum(_KEYS.values(), _COMMON)))
+    method = required(entries, "method", _one_of({name: name for name in _KEYS}))
+    for key in entries.keys() - {*_COMMON, *_KEYS[method]}:
+        raise InputError(f"the key {key!r} does not go with the method {method!r}")
+    family = optional(entries, "family", shapes.mapping) or {}
+    with at("family"):
+        Family().having(family)
+    timeout = optional(entries, "timeout", _seconds)
+    subject = subject_of(
+        optional(entries, "allocator", values.text),
+        optional(entries, "properties", _names) or (),
+        command=optional(entries, "command", values.text),
+        python=optional(entries, "python", values.text),
+        timeout=timeout or (math.inf if method == "hunt" else None),
+        folder=folder,
+    )
+    if method in ("fuzz", "prove") and subject.allocator is None:
+        raise InputError(f"the method {method!r} needs an 'allocator'")
+    claim = Claim(
+        required(entries, "text", values.text),
+        method,
+        required(entries, "expect", _one_of(_EXPECTED)),
+        subject,
+        family,
+        optional(entries, "source", values.text),
+        optional(entries, "note", values.text),
+        optional(entries, "examples", _positive),
+        optional(entries, "time", _seconds),
+        optional(entries, "vary_ties", values.flag) or False,
+        optional(entries, "negated", values.flag) or False,
+    )
+    if claim.vary_ties and not isinstance(subject.allocator, str):
+        raise InputError("'vary_ties' needs a built-in allocator")
+    return _with_instance(claim, entries, folder) if method == "instance" else claim
+
+
+def _with_instance(claim: Claim, entries: Record, folder: str) -> Claim:
+    def located(value: object) -> Any:
+        return os.path.join(folder, value) if isinstance(value, str) else shapes.mapping(value)
+
+    instance = required(entries, "instance", lambda value: load_instance(located(value)))
+    allocation = optional(
+        entries, "allocation", lambda one: load_allocation(located(one), instance)
+    )
+    if allocation is not None and claim.subject.allocator is not None:
+        raise InputError("give an 'allocation' or an 'allocator', not both")
+    return replace(claim, instance=instance, allocation=allocation)
+
+
+def _one_of(choices: Mapping[str, Any]) -> Callable[[object], Any]:
+    def read(value: object) -> Any:
+        if values.text(value) not in choices:
+            raise InputError(f"must be one of {', '.join(choices)}, not {value!r}")
+        return choices[str(value)]
+
+    return read
+
+
+def _names(value: object) -> list[str]:
+    return [value] if isinstance(value, str) else list(map(values.text, shapes.sequence(value)))
+
+
+def _positive(value: object) -> int:
+    if values.count(value) == 0:
+        raise InputError("must be at least 1")
+    return values.count(value)
+
+
+def _seconds(value: object) -> float:
+    if not 0 < values.number(value) <= 10**6:
+        raise InputError(f"must be a number of seconds, above 0 and up to a million, not {value}")
+    return float(values.number(value))

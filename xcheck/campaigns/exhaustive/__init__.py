@@ -1,0 +1,1 @@
+"""The `prove` and `hunt` commands, which cover every instance of a family."""

@@ -1,0 +1,61 @@
+"""The `prove` command."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from xcheck.campaigns.conclusion import conclude
+from xcheck.campaigns.exhaustive.paths import prove_case
+from xcheck.campaigns.exhaustive.sweep import sweep
+from xcheck.campaigns.families import shapes
+from xcheck.campaigns.families.family import Bounds, Family
+from xcheck.campaigns.run import Run
+from xcheck.model.results import CampaignResult
+from xcheck.model.wording import counted
+from xcheck.subjects.subject import Subject
+
+_DEFAULT = Family(Bounds(1, 2), Bounds(1, 4), Bounds(1, 3), utility=Bounds(0, 1000))
+
+
+def prove(subject: Subject, options: Mapping[str, object], run: Run) -> CampaignResult:
+    family = _DEFAULT.suited_to(subject.allocator).having(options)
+    if not family.identical and options.get("courses") is None:
+        family = replace(
+            family, courses=Bounds(1, 3)
+        )  # each student's utilities multiply the paths
+    shapes.require_listable(family)
+
+    total = run.shard.share_of(shapes.count_shapes(family, shapes.count_patterns))
+    every = shapes.shapes(family, shapes.patterns)
+    result = sweep("prove", prove_case, every, total, subject, family, run)
+    patterns = sum(shapes.count_patterns(family.graph, m) for m in family.courses.values)
+    not_varied = _not_varied(subject, family)
+    scope = {
+        "allocator": subject.label,
+        **result.scope(subject, family, total),
+        "patterns": patterns,
+        "paths": result.work,
+        "not_varied": not_varied,
+    }
+    claim = f"{subject.label} is {' and '.join(subject.properties)} on every instance with {family}"
+    work = f"{counted(result.cases, 'case')} and {counted(result.work, 'path')}"
+    if result.findings:
+        statement = f"It is not so that {claim}."
+    elif result.undecided:
+        statement = f"Not proved that {claim}. Of {counted(total, 'case')}, {result.cases:,} hold."
+    else:
+        statement = (
+            f"Proved: {claim}. That took {work}, from {counted(patterns, 'overlap pattern')}. "
+            f"Not varied: {'; '.join(not_varied)}."
+        )
+    return conclude("prove", run, statement, result.findings, result.undecided, scope)
+
+
+def _not_varied(subject: Subject, family: Family) -> list[str]:
+    fixed = ["ids", "utilities other than whole numbers"]
+    if family.graph in ("interval", "weekly"):
+        fixed[:0] = ["file order (courses are listed by end time)", "exact times (no equal ends)"]
+    if isinstance(subject.allocator, str):
+        fixed.append("the rule for ties")
+    if subject.hooks:
+        fixed.append("the hash seed, and state that the code keeps between calls")
+    return fixed

@@ -1,0 +1,1 @@
+"""Families of instances, and the ways to draw from them or list them."""

@@ -1,0 +1,68 @@
+"""Builds and edits generated instances, whose ids are a, b, c and s1, s2, s3."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from string import ascii_lowercase
+from typing import TypeVar
+
+from xcheck.model.course import Course
+from xcheck.model.instance import Instance, Student
+
+T = TypeVar("T")
+NOTHING: frozenset[int] = frozenset()
+
+
+@cache
+def course_id(index: int) -> str:
+    rest, last = divmod(index, 26)
+    return (course_id(rest - 1) if rest else "") + ascii_lowercase[last]
+
+
+@cache
+def student_id(index: int) -> str:
+    return f"s{index + 1}"
+
+
+def students_of(
+    rows: Sequence[tuple[int, ...]],
+    caps: Sequence[int | None],
+    forbidden: Sequence[frozenset[int]] | None = None,
+) -> tuple[Student, ...]:
+    return tuple(
+        [
+            Student(student_id(i), row, caps[i], forbidden[i] if forbidden else NOTHING)
+            for i, row in enumerate(rows)
+        ]
+    )
+
+
+def with_students(instance: Instance, students: Iterable[Student]) -> Instance:
+    """Keeps what is already known of the courses, since working it out again is the main cost."""
+    changed = Instance(
+        instance.courses, tuple(students), instance.listed_conflicts, instance.decimals
+    )
+    known = vars(instance)
+    for name in ("course_index", "conflicts", "first_spans", "has_interval_conflicts"):
+        if name in known:
+            vars(changed)[name] = known[name]
+    return changed
+
+
+def with_utilities(instance: Instance, rows: Iterable[Sequence[int]]) -> Instance:
+    """Equal rows should be one object, which then stays shared."""
+    return with_students(
+        instance,
+        [
+            Student(student.id, tuple(row), student.cap, student.forbidden)
+            for student, row in zip(instance.students, rows, strict=True)
+        ],
+    )
+
+
+def with_courses(instance: Instance, courses: Iterable[Course]) -> Instance:
+    return Instance(tuple(courses), instance.students, instance.listed_conflicts, instance.decimals)
+
+
+def replaced(items: Sequence[T], index: int, *new: T) -> tuple[T, ...]:
+    """With `new` in place of one item."""
+    return (*items[:index], *new, *items[index + 1 :])

@@ -1,0 +1,173 @@
+"""The set of instances that a campaign ranges over."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple, TypedDict
+
+from xcheck.allocators.registry import base_name
+from xcheck.formats import limits
+from xcheck.model.errors import InputError, did_you_mean
+from xcheck.model.instance import Instance
+
+GRAPHS = ("interval", "weekly", "any", "none")
+_RANGE = re.compile(r"\s*(\d{1,19})\s*(?:\.\.\s*(\d{1,19})\s*)?", re.ASCII)
+_MOST = {
+    "students": limits.MAX_STUDENTS,
+    "courses": limits.MAX_COURSES,
+    "cap": limits.MAX_INTEGER,
+    "seats": limits.MAX_INTEGER,
+    "utility": limits.MAX_UTILITY,
+}
+_MOST_UTILITIES = 25_000_000  # students times courses, in one drawn instance
+_MOST_DENSE_COURSES = 2_000  # an arbitrary graph lists its pairs
+
+RangeLike = int | tuple[int, int] | range | str
+
+
+class FamilyOptions(TypedDict, total=False):
+    """A range is a number, a pair `(low, high)`, a `range` or the text "low..high"."""
+
+    students: RangeLike
+    courses: RangeLike
+    cap: RangeLike  # or "none"
+    seats: RangeLike
+    utility: RangeLike
+    graph: str
+    identical: bool
+    uniform_caps: bool
+    forbidden: bool
+
+
+class Bounds(NamedTuple):
+    low: int
+    high: int
+
+    def __str__(self) -> str:
+        return str(self.low) if self.low == self.high else f"{self.low}..{self.high}"
+
+    @property
+    def values(self) -> range:
+        return range(self.low, self.high + 1)
+
+    def clip(self, value: int) -> int:
+        return max(self.low, min(self.high, value))
+
+    def covers(self, values: Iterable[Any]) -> bool:
+        return all(self.low <= value <= self.high for value in values)
+
+
+@dataclass(frozen=True, slots=True)
+class Family:
+    students: Bounds = Bounds(1, 4)  # noqa: RUF009
+    courses: Bounds = Bounds(1, 9)  # noqa: RUF009
+    cap: Bounds | None = Bounds(1, 6)  # noqa: RUF009
+    seats: Bounds = Bounds(1, 1)  # noqa: RUF009
+    utility: Bounds = Bounds(0, 100)  # noqa: RUF009
+    graph: str = "interval"
+    identical: bool = False
+    uniform_caps: bool = False
+    forbidden: bool = False
+
+    def suited_to(self, allocator: object) -> "Family":
+        """Algorithm 1 claims nothing for students who differ."""
+        if isinstance(allocator, str) and base_name(allocator) in ("greedy", "greedy-phase1"):
+            return replace(self, identical=True, uniform_caps=True)
+        return self
+
+    def having(self, options: Mapping[str, object]) -> "Family":
+        """This family with the user's options in place of its defaults."""
+        family = replace(self, **{key: _parsed(key, value) for key, value in _given(options)})
+        if family.students.high * family.courses.high > _MOST_UTILITIES:
+            raise InputError(f"students times courses may be at most {_MOST_UTILITIES:,}")
+        if family.graph == "any" and family.courses.high > _MOST_DENSE_COURSES:
+            raise InputError(f"--graph any allows at most {_MOST_DENSE_COURSES:,} courses")
+        return family
+
+    def contains(self, instance: Instance, aspects: Iterable[str] | None = None) -> bool:
+        return all(_TESTS[aspect](self, instance) for aspect in aspects or _TESTS)
+
+    def to_json(self) -> dict[str, object]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {key: str(value).lower() if key in _MOST else value for key, value in values.items()}
+
+    def __str__(self) -> str:
+        caps = f"{'one cap for all' if self.uniform_caps else 'caps'} {self.cap}"
+        graphs = {"any": "any conflict graph", "none": "no conflicts"}
+        parts = [
+            f"students {self.students}",
+            f"courses {self.courses}",
+            f"seats {self.seats}",
+            "no caps" if self.cap is None else caps,
+            f"{'identical' if self.identical else 'any'} utilities {self.utility}",
+            graphs.get(self.graph, f"{self.graph} conflicts"),
+        ]
+        return ", ".join(parts + ["forbidden courses"] * self.forbidden)
+
+
+def _given(options: Mapping[str, object]) -> list[tuple[str, object]]:
+    return [(key, value) for key, value in options.items() if value is not None]
+
+
+def _parsed(key: str, value: object) -> Any:
+    if key not in _TESTS:
+        raise InputError(f"unknown family option {key!r}{did_you_mean(key, _TESTS)}")
+    if key == "graph":
+        if value not in GRAPHS:
+            raise InputError(f"graph must be one of {', '.join(GRAPHS)}, not {value!r}")
+        return value
+    if key not in _MOST:
+        if not isinstance(value, bool):
+            raise InputError(f"{key} must be true or false, not {value!r}")
+        return value
+    return None if (key, value) == ("cap", "none") else _bounds(key, value)
+
+
+def _bounds(key: str, value: object) -> Bounds:
+    text = value
+    if isinstance(value, range) and value.step == 1:
+        text = f"{value.start}..{value.stop - 1}"
+    elif isinstance(value, tuple | list) and len(value) == 2:
+        text = f"{value[0]}..{value[1]}"
+    if not (match := _RANGE.fullmatch(str(text))):
+        raise InputError(f"{key} must be a whole number or a range such as 1..5, not {value!r}")
+    bounds = Bounds(int(match[1]), int(match[2] or match[1]))
+    if bounds.low > bounds.high:
+        raise InputError(f"the range {bounds} for {key} is empty; put the lower number first")
+    if bounds.high > _MOST[key]:
+        raise InputError(f"{key} may be at most {_MOST[key]:,}, not {bounds.high:,}")
+    return bounds
+
+
+def _caps_fit(family: Family, instance: Instance) -> bool:
+    courses = len(instance.courses)
+    if family.cap is None:
+        return all(student.limit == courses for student in instance.students)
+    caps = [student.cap for student in instance.students]
+    uncapped_fits = None not in caps or family.cap.high >= courses
+    return uncapped_fits and family.cap.covers(cap for cap in caps if cap is not None)
+
+
+def _graph_fits(family: Family, instance: Instance) -> bool:
+    if family.graph == "none":
+        return not any(instance.conflicts)
+    return family.graph != "interval" or instance.has_interval_conflicts
+
+
+_TESTS: dict[str, Callable[[Family, Instance], bool]] = {
+    "students": lambda family, instance: family.students.covers([len(instance.students)]),
+    "courses": lambda family, instance: family.courses.covers([len(instance.courses)]),
+    "cap": _caps_fit,
+    "seats": lambda family, instance: family.seats.covers(c.seats for c in instance.courses),
+    "utility": lambda family, instance: family.utility.covers(
+        instance.in_units(utility) for one in instance.students for utility in one.utilities
+    ),
+    "graph": _graph_fits,
+    "identical": lambda family, instance: not family.identical or instance.has_identical_utilities,
+    "uniform_caps": lambda family, instance: (
+        not family.uniform_caps or len({student.limit for student in instance.students}) < 2
+    ),
+    "forbidden": lambda family, instance: (
+        family.forbidden or not any(student.forbidden for student in instance.students)
+    ),
+}

@@ -1,0 +1,99 @@
+"""Small random changes to an instance that keep it in its family."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from random import Random
+
+from xcheck.campaigns.families.assembly import (
+    replaced,
+    with_courses,
+    with_students,
+    with_utilities,
+)
+from xcheck.campaigns.families.family import Family
+from xcheck.model.instance import Instance
+
+
+def mutated(instance: Instance, family: Family, rng: Random) -> Instance:
+    for _ in range(rng.choice((1, 1, 2, 3)) if instance.students and instance.courses else 0):
+        instance = rng.choice(_MUTATIONS)(instance, family, rng)
+    return instance
+
+
+def _utility(instance: Instance, family: Family, rng: Random) -> Instance:
+    rows = [student.utilities for student in instance.students]
+    i, j = rng.randrange(len(rows)), rng.randrange(len(instance.courses))
+    row, step = rows[i], rng.choice((-1, 1))
+    value = rng.choice(
+        (
+            row[j] + step,
+            row[j] + step * rng.randint(1, 1 + max(row) // 4),
+            rng.choice(row) + rng.choice((-1, 0, 0, 1)),
+            rng.choice(row) + step * rng.choice(row),
+            rng.randint(family.utility.low, max(row)),
+            rng.randint(*family.utility),
+        )
+    )
+    changed = replaced(row, j, family.utility.clip(value))
+    together = [changed] * len(rows)
+    return with_utilities(instance, together if family.identical else replaced(rows, i, changed))
+
+
+def _cap(instance: Instance, family: Family, rng: Random) -> Instance:
+    i = rng.randrange(len(instance.students))
+    cap = instance.students[i].cap
+    if family.cap is None or cap is None:
+        return _utility(instance, family, rng)
+    cap = family.cap.clip(cap + rng.choice((-1, 1)))
+    return with_students(
+        instance,
+        [
+            replace(student, cap=cap) if h == i or family.uniform_caps else student
+            for h, student in enumerate(instance.students)
+        ],
+    )
+
+
+def _timing(instance: Instance, family: Family, rng: Random) -> Instance:
+    j, other = (rng.randrange(len(instance.courses)) for _ in range(2))
+    course = instance.courses[j]
+    if family.graph == "any" and j != other:
+        pairs = set(instance.listed_conflicts) ^ {(min(j, other), max(j, other))}
+        return replace(instance, listed_conflicts=tuple(sorted(pairs)))
+    if course.interval is not None:
+        (start, end), step = course.interval, rng.choice((-2, -1, 1, 2))
+        touching = instance.first_spans[other][1]
+        start, end = rng.choice(
+            (
+                (start + step, end),
+                (start, end + step),
+                (start + step, end + step),
+                (touching, touching + end - start),
+            )
+        )
+        course = replace(course, interval=(max(0, start), max(1, start + 1, end)))
+    elif course.meetings:
+        course = replace(course, meetings=instance.courses[other].meetings[:1])
+    else:
+        return _utility(instance, family, rng)
+    return with_courses(instance, replaced(instance.courses, j, course))
+
+
+def _access(instance: Instance, family: Family, rng: Random) -> Instance:
+    i, j = rng.randrange(len(instance.students)), rng.randrange(len(instance.courses))
+    student, course = instance.students[i], instance.courses[j]
+    if family.forbidden and rng.random() < 0.5:
+        student = replace(student, forbidden=student.forbidden ^ {j})
+        return with_students(instance, replaced(instance.students, i, student))
+    seats = family.seats.clip(course.seats + rng.choice((-1, 1)))
+    if seats == course.seats:
+        return _utility(instance, family, rng)
+    return with_courses(instance, replaced(instance.courses, j, replace(course, seats=seats)))
+
+
+_MUTATIONS: tuple[Callable[[Instance, Family, Random], Instance], ...] = (
+    *[_utility] * 4,
+    *[_timing] * 2,
+    _cap,
+    _access,
+)

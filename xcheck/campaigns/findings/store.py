@@ -1,0 +1,60 @@
+"""Where findings are kept."""
+
+import hashlib
+import platform
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from xcheck.formats.files import write_atomically
+from xcheck.formats.findings import finding_to_json
+from xcheck.formats.json_text import dump_json
+from xcheck.formats.places import warn
+from xcheck.model.errors import InputError
+from xcheck.model.finding import Finding
+from xcheck.subjects.subject import Subject
+
+
+@dataclass(frozen=True, slots=True)
+class Store:
+    folder: Path | None
+    subject: Subject
+    seed: int | None
+    campaign: str  # tells this run from any that could find another instance of the same fault
+
+    def save(self, finding: Finding, *, replacing: bool = True) -> Finding:
+        """Each fault has one file, so saving a smaller instance of it improves that file."""
+        finding = replace(finding, seed=self.seed, versions=versions())
+        if self.folder is None:
+            return finding
+        path = self.folder / self._name(finding)
+        try:
+            if replacing or not path.exists():
+                write_atomically(path, dump_json(finding_to_json(finding)) + "\n")
+        except InputError as error:  # the report still has the whole finding
+            warn(f"A finding was not saved: {error}")
+            return finding
+        return replace(finding, file=str(path), replay=self.subject.replay_command(str(path)))
+
+    def _name(self, finding: Finding) -> str:
+        identity = digest(finding.fault, self.subject.fingerprint, self.seed, self.campaign)
+        part = (finding.property or "").rpartition(":")[2]
+        words = re.findall(r"[a-z0-9]+", f"{finding.kind} {part}".lower())
+        return f"{'-'.join(words)[:60]}-{identity[:8]}.json"
+
+
+def digest(*values: object) -> str:
+    return hashlib.sha256(repr(values).encode(errors="backslashreplace")).hexdigest()
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for name in ("xcheck-fair", "ortools", "pulp", "numpy", "hypothesis"):
+        try:
+            found[name.removesuffix("-fair")] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            continue
+    return found

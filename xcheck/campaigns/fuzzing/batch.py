@@ -1,0 +1,126 @@
+"""One task of a fuzz run. Its instances depend only on the seed and its number."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from random import Random
+
+import numpy as np
+
+from xcheck.campaigns.families import bulk
+from xcheck.campaigns.families.family import Family
+from xcheck.campaigns.families.mutation import mutated
+from xcheck.campaigns.findings.docket import Fault
+from xcheck.campaigns.findings.store import Store
+from xcheck.campaigns.judges.cross_check import CrossCheck
+from xcheck.campaigns.judges.direct import DirectJudge
+from xcheck.campaigns.judges.outcome import Judge, Outcome
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
+from xcheck.model.finding import Finding
+from xcheck.model.instance import Instance
+from xcheck.subjects.subject import Subject
+
+_PER_STYLE = 16
+_ELITE = 4  # near misses to mutate
+_MUTANTS = 24  # in one round
+_MOST_HYPOTHESIS_UTILITIES = 200  # students times courses; Hypothesis gives up on large draws
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    subject: Subject
+    family: Family
+    cross_check: bool
+    seed: int
+    index: int
+    size: int
+    deadline: Deadline
+    known: frozenset[Fault] = frozenset()
+    stop_at_news: bool = False  # end at the first new fault
+    store: Store | None = None  # for saving a new fault at once
+    given: tuple[Instance, ...] = ()  # to try in place of generated instances
+
+
+@dataclass(slots=True)
+class Tally:
+    examples: int = 0
+    comparisons: Counter[str] = field(default_factory=Counter)
+    findings: dict[Fault, Finding] = field(default_factory=dict)
+    undecided: Counter[str] = field(default_factory=Counter)
+
+
+def run_batch(batch: Batch) -> Tally:
+    tally = Tally()
+    judge: Judge = DirectJudge(batch.subject)
+    if batch.cross_check:
+        judge = CrossCheck(batch.subject, thorough=bool(batch.given), turn=batch.index * 7)
+    near_misses: list[Outcome] = []
+    try:
+        batch.deadline.check()
+        for instances in [batch.given] if batch.given else _rounds(batch, tally, near_misses):
+            with closing(judge.outcomes(instances, batch.deadline)) as outcomes:
+                for outcome in outcomes:
+                    _record(outcome, batch, tally)
+                    if tally.findings and batch.stop_at_news:
+                        return tally
+                    if not outcome.findings:
+                        near_misses.append(outcome)
+    except Undecided as reason:
+        if not batch.deadline.passed or batch.given:
+            tally.undecided[str(reason)] += 1
+    return tally
+
+
+def _record(outcome: Outcome, batch: Batch, tally: Tally) -> None:
+    if outcome.undecided and not outcome.findings:
+        batch.deadline.check()  # an instance that the end of the run cut short does not count
+    tally.examples += 1
+    tally.comparisons.update(outcome.comparisons)
+    tally.undecided.update(outcome.undecided)
+    for finding in outcome.findings:
+        if finding.fault not in batch.known and finding.fault not in tally.findings:
+            tally.findings[finding.fault] = finding
+            if batch.store is not None:
+                batch.store.save(finding, replacing=False)
+
+
+def _rounds(batch: Batch, tally: Tally, near_misses: list[Outcome]) -> Iterator[Sequence[Instance]]:
+    """Fresh instances, then mutants of those that came closest to failing, and so on."""
+    rng = np.random.default_rng([batch.seed, batch.index])
+    chance = Random(int(rng.integers(2**63)))
+    if count := _hypothesis_share(batch):
+        from xcheck.campaigns.families.strategies import sample
+
+        yield sample(batch.family, count, chance.getrandbits(63))
+    # The cross-check is after disagreements, which have no near misses, and likes large rounds.
+    fresh, mutation_rounds = (batch.size, 0) if batch.cross_check else (6 * _PER_STYLE, 4)
+    while left := batch.size - tally.examples:
+        near_misses.clear()
+        yield _fresh(batch.family, min(left, fresh), rng)
+        for _ in range(mutation_rounds):
+            # Later ones win ties, so the search drifts across a plateau.
+            near_misses[:] = sorted(near_misses, key=lambda one: one.closeness)[-_ELITE:]
+            count = min(batch.size - tally.examples, _MUTANTS if near_misses else 0)
+            parents = [chance.choice(near_misses).instance for _ in range(count)]
+            yield [mutated(parent, batch.family, chance) for parent in parents]
+
+
+def _fresh(family: Family, count: int, rng: np.random.Generator) -> list[Instance]:
+    instances: list[Instance] = []
+    cells = 0  # large instances come a few at a time, to keep memory flat
+    while len(instances) < count and cells < 100_000:
+        drawn = bulk.draw(family, min(_PER_STYLE, count - len(instances)), rng)
+        cells += sum((len(one.students) + len(one.courses)) * len(one.courses) for one in drawn)
+        instances += drawn
+    return instances
+
+
+def _hypothesis_share(batch: Batch) -> int:
+    """Hypothesis is good at edge cases, but a draw costs more than a direct check."""
+    if batch.family.students.high * batch.family.courses.high > _MOST_HYPOTHESIS_UTILITIES:
+        return 0
+    if batch.cross_check:
+        return batch.size if batch.index % 5 == 0 else 0
+    return min(batch.size, 40) if batch.index % 32 == 15 else 0

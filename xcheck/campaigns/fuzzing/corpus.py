@@ -1,0 +1,38 @@
+"""Saved findings, whose instances a fuzz run tries first."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from xcheck.campaigns.fuzzing.plan import Lane, Plan
+from xcheck.formats.files import FilePath
+from xcheck.formats.finding_folders import load_findings
+from xcheck.model.instance import Instance
+
+
+@dataclass(frozen=True, slots=True)
+class Corpus:
+    trials: tuple[tuple[Instance, Lane], ...] = ()
+    tried: int = 0
+    skipped: int = 0  # outside the family
+
+
+def read_corpus(
+    folders: Iterable[FilePath], plan: Plan, options: Mapping[str, object], out: FilePath | None
+) -> Corpus:
+    """A corpus that is also `out` need not exist yet."""
+    pending = None if out is None or os.path.exists(out) else os.path.abspath(out)
+    findings = load_findings(one for one in folders if os.path.abspath(one) != pending)
+    saved = list(dict.fromkeys(finding.instance for finding in findings))
+    trials = tuple((one, lane) for one in saved for lane in _lanes_for(one, plan, options))
+    tried = len({instance for instance, _ in trials})
+    return Corpus(trials, tried, len(saved) - tried)
+
+
+def _lanes_for(instance: Instance, plan: Plan, options: Mapping[str, object]) -> Iterator[Lane]:
+    """Default ranges only say where to draw from, so they rule nothing out."""
+    aspects = ["identical", "uniform_caps", *(key for key in options if options[key] is not None)]
+    for lane in {lane.subject.label: lane for lane in plan.lanes}.values():
+        needs_theorem = lane.subject.allocator == "greedy"
+        if lane.family.contains(instance, aspects + ["forbidden"] * needs_theorem):
+            yield lane

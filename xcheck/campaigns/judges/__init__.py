@@ -1,0 +1,1 @@
+"""A judge runs what is under test on instances, and says what went wrong."""

@@ -1,0 +1,76 @@
+"""CP-SAT chooses utilities that meet linear conditions."""
+
+from collections.abc import Iterable, Sequence
+from operator import add, mul
+
+from xcheck.engines.cpsat.model import Model, Terms, negated, require_exact
+from xcheck.engines.cpsat.solving import solve
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Disagreement
+from xcheck.model.linear import Box, Constraint, Point
+
+
+def meets(point: Point, constraint: Constraint) -> bool:
+    return bool(sum(map(mul, point, constraint[0])) >= constraint[1])
+
+
+def find_point(box: Box, constraints: Iterable[Constraint], deadline: Deadline) -> Point | None:
+    search = PointSearch(box)
+    for constraint in constraints:
+        search.require(constraint)
+    return search.find(deadline)
+
+
+class PointSearch:
+    def __init__(self, box: Box) -> None:
+        self._box, self._model = box, Model()
+        for _ in range(box.size):
+            self._model.integer(box.low, box.high)
+        self._demands: list[Sequence[Sequence[Constraint]]] = []
+        self._literals: dict[Constraint, int] = {}
+
+    def require(self, constraint: Constraint) -> None:
+        self._demands.append([[constraint]])
+        self._model.at_least(self._terms(constraint), constraint[1])
+
+    def require_one_of(self, ways: Sequence[Sequence[Constraint]]) -> None:
+        """All the constraints of at least one way."""
+        self._demands.append(ways)
+        self._model.any_of([self._all_of(way) for way in ways])
+
+    def find(self, deadline: Deadline) -> Point | None:
+        solution = solve(self._model, deadline, lp=True, portfolio=False)
+        if solution is None:
+            return None
+        point = tuple(solution[: self._box.size])
+        for ways in self._demands:
+            if not any(all(meets(point, constraint) for constraint in way) for way in ways):
+                sides = {"cpsat": list(point), "direct": "they do not meet the conditions"}
+                raise Disagreement("the utilities from CP-SAT", sides)
+        return point
+
+    def _all_of(self, way: Sequence[Constraint]) -> int:
+        literals = list(map(self._literal, way))
+        if len(literals) == 1:
+            return literals[0]
+        whole = self._model.boolean()
+        for literal in literals:
+            self._model.any_of([negated(whole), literal])
+        return whole
+
+    def _literal(self, constraint: Constraint) -> int:
+        if constraint not in self._literals:
+            literal = self._model.boolean()
+            self._model.at_least(self._terms(constraint), constraint[1], [literal])
+            # Left to itself, the solver refutes x > y > x by moving the bounds one unit at a time.
+            for other, other_literal in self._literals.items():
+                both = (tuple(map(add, constraint[0], other[0])), constraint[1] + other[1])
+                if self._box.settles(both) is False:
+                    self._model.any_of([negated(literal), negated(other_literal)])
+            self._literals[constraint] = literal
+        return self._literals[constraint]
+
+    def _terms(self, constraint: Constraint) -> Terms:
+        coefficients, bound = constraint
+        require_exact(sum(map(abs, coefficients)) * self._box.high + abs(bound))
+        return {unknown: factor for unknown, factor in enumerate(coefficients) if factor}
