@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from xcheck.model.allocation import Bundle, course_ids
-from xcheck.model.instance import Instance
-from xcheck.model.offer import Offer
 from xcheck.model.scene import Scene
 from xcheck.reports.drawing.facts import amount
 from xcheck.reports.html.painting import Painting, paint
+from xcheck.reports.offers import offer_sentence
 
+_ARROW = "\u00a0→\u00a0"
 _MOST_STEPS = 1000
 _MOST_BOXES = 8000  # over all steps, since each has a picture of its own
 
@@ -40,25 +40,8 @@ def steps_of(scene: Scene) -> list[Step]:
     for offer in scene.offers:
         if offer.accepted:
             bundles[offer.student], own[offer.student] = offer.bundle, amount(instance, offer.best)
-        sentence, painting = _sentence(instance, offer), picture(offer.offered)
+        sentence, painting = offer_sentence(instance, offer, _ARROW), picture(offer.offered)
         steps.append(
             Step(offer.phase, sentence, not offer.accepted, painting, own.copy(), offer.student)
         )
     return steps
-
-
-def _sentence(instance: Instance, offer: Offer) -> str:
-    def listed(courses: Bundle) -> str:
-        return "{" + ", ".join(course_ids(instance, courses)) + "}"
-
-    name, before = instance.students[offer.student].id, amount(instance, offer.own)
-    if not offer.accepted:
-        seats = f", for all {offer.repeats} seats left" if offer.repeats > 1 else ""
-        offered = listed(offer.offered) if offer.offered else "the empty charity"
-        return f"{name} declines {offered}{seats}, and stays at {before}."
-    taken = f"takes {listed(offer.offered)}"
-    if offer.offered != offer.bundle:
-        taken = f"is offered {listed(offer.offered)} and now holds {listed(offer.bundle)}"
-    returned = f" {listed(offer.returned)} returns to the charity." if offer.returned else ""
-    gain = f"{before}\u00a0→\u00a0{amount(instance, offer.best)}"
-    return f"{name} {taken}: {gain}.{returned}"

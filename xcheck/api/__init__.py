@@ -1,0 +1,1 @@
+"""The functions that `xcheck` exports, and that the commands call."""

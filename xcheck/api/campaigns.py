@@ -1,0 +1,143 @@
+"""Campaigns over many instances. Nothing is written unless `out` is given."""
+
+import math
+import os
+from collections.abc import Iterable
+from typing import Unpack
+
+from xcheck.campaigns.families.family import FamilyOptions
+from xcheck.campaigns.run import open_run
+from xcheck.formats.files import FilePath
+from xcheck.formats.finding_folders import load_findings
+from xcheck.model.errors import InputError
+from xcheck.model.results import CampaignResult, ClaimsResult
+from xcheck.subjects.hook import Code
+from xcheck.subjects.running import hosting
+from xcheck.subjects.subject import Properties, subject_of
+
+Paths = FilePath | Iterable[FilePath]
+
+# Each function imports its own campaign, since some need a solver that is slow to load.
+
+
+def fuzz(
+    allocator: Code | None = None,
+    properties: Properties = (),
+    *,
+    command: str | None = None,
+    python: FilePath | None = None,
+    mwis: Code | None = None,
+    corpus: Paths = (),
+    fail_fast: bool = False,
+    seed: int | None = None,
+    examples: int | None = None,
+    time: float | None = None,
+    timeout: float | None = None,
+    workers: int = 1,
+    shard: str | None = None,
+    scheduler: str | None = None,
+    out: FilePath | None = None,
+    **family: Unpack[FamilyOptions],
+) -> CampaignResult:
+    """Tests on generated instances. With no code named, it cross-checks xcheck's own."""
+    from xcheck.campaigns.fuzzing.corpus import read_corpus
+    from xcheck.campaigns.fuzzing.fuzz import fuzz
+    from xcheck.campaigns.fuzzing.plan import plan_of
+
+    subject = subject_of(
+        allocator, properties, command=command, python=python, mwis=mwis, timeout=timeout
+    )
+    plan = plan_of(subject, family)
+    saved = read_corpus(_listed(corpus), plan, family, out)
+    with (
+        open_run(time, workers, shard, scheduler, out, seed, examples, fail_fast) as run,
+        hosting(subject.hooks, run.deadline),
+    ):
+        return fuzz(subject, plan, run, saved)
+
+
+def replay(
+    paths: Paths,
+    allocator: Code | None = None,
+    properties: Properties = (),
+    *,
+    command: str | None = None,
+    python: FilePath | None = None,
+    mwis: Code | None = None,
+    time: float | None = None,
+    timeout: float | None = None,
+) -> CampaignResult:
+    """Tries saved findings again. It runs built-in code and the code given here, and no other."""
+    from xcheck.campaigns.replay import replay
+
+    places = _listed(paths)
+    if not (saved := load_findings(places)):
+        raise InputError(f"{', '.join(map(str, places))}: there is no finding to replay")
+    subject = subject_of(
+        allocator, properties, command=command, python=python, mwis=mwis, timeout=timeout, echo=True
+    )
+    with open_run(time) as run, hosting(subject.hooks, run.deadline):
+        return replay(saved, subject, run)
+
+
+def prove(
+    allocator: Code | None = None,
+    properties: Properties = (),
+    *,
+    python: FilePath | None = None,
+    time: float | None = None,
+    timeout: float | None = None,
+    workers: int = 1,
+    shard: str | None = None,
+    scheduler: str | None = None,
+    out: FilePath | None = None,
+    **family: Unpack[FamilyOptions],
+) -> CampaignResult:
+    """Shows that an allocator, by default `greedy`, has the properties for all utilities."""
+    from xcheck.campaigns.exhaustive.prove import prove
+
+    subject = subject_of(allocator or "greedy", properties, python=python, timeout=timeout)
+    with (
+        open_run(time, workers, shard, scheduler, out) as run,
+        hosting(subject.hooks, run.deadline),
+    ):
+        return prove(subject, family, run)
+
+
+def hunt(
+    properties: Properties = (),
+    *,
+    time: float | None = None,
+    timeout: float | None = None,
+    workers: int = 1,
+    shard: str | None = None,
+    scheduler: str | None = None,
+    out: FilePath | None = None,
+    **family: Unpack[FamilyOptions],
+) -> CampaignResult:
+    """Looks for an instance where no allocation has the properties. `timeout` limits one case."""
+    from xcheck.campaigns.exhaustive.hunt import hunt
+
+    subject = subject_of(None, properties, timeout=math.inf if timeout is None else timeout)
+    with open_run(time, workers, shard, scheduler, out) as run:
+        return hunt(subject, family, run)
+
+
+def claims(
+    file: FilePath | None = None,
+    *,
+    seed: int | None = None,
+    time: float | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    out: FilePath | None = None,
+) -> ClaimsResult:
+    """Runs a TOML file of claims, by default the paper's. It runs the code that the file names."""
+    from xcheck.campaigns.claims.audit import audit_claims
+
+    with open_run(time, workers, None, scheduler, out, seed) as run:
+        return audit_claims(file, run)
+
+
+def _listed(paths: Paths) -> list[FilePath]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)

@@ -1,0 +1,86 @@
+"""Questions about one instance, which is a path, a dict in format 1, or an `Instance`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
+
+from xcheck.campaigns import check as checking
+from xcheck.campaigns import search as searching
+from xcheck.campaigns.judges.best_bundles import MWIS_NAMES
+from xcheck.engines.panel import ENGINE_NAMES
+from xcheck.formats.files import FilePath
+from xcheck.formats.load import load_allocation, load_instance
+from xcheck.model.deadline import deadline_of
+from xcheck.model.errors import InputError
+from xcheck.model.instance import Instance
+from xcheck.model.results import CheckResult, MwisResult, SearchResult
+from xcheck.subjects.hook import Code
+from xcheck.subjects.running import hosting
+from xcheck.subjects.subject import Properties, subject_of
+
+InstanceLike = FilePath | Mapping[str, Any] | Instance
+AllocationLike = FilePath | Mapping[str, Iterable[str]]
+
+TIMEOUT = 600.0  # for one call of the user's code, whose instance here may be a whole campus
+
+
+def allocate(
+    instance: InstanceLike,
+    allocator: Code | None = None,
+    properties: Properties = (),
+    *,
+    command: str | None = None,
+    python: FilePath | None = None,
+    trace: bool = False,
+    time: float | None = None,
+    timeout: float = TIMEOUT,
+) -> CheckResult:
+    """Runs an allocator, by default `auto`, and checks its result."""
+    deadline, loaded = deadline_of(time), load_instance(instance)
+    subject = subject_of(
+        allocator, properties, command=command, python=python, timeout=timeout, echo=True
+    )
+    with hosting(subject.hooks, deadline):
+        return checking.allocate(loaded, subject, deadline, trace=trace)
+
+
+def check(
+    instance: InstanceLike,
+    allocation: AllocationLike,
+    properties: Properties = (),
+    *,
+    time: float | None = None,
+    timeout: float = TIMEOUT,
+) -> CheckResult:
+    """Checks an allocation, by default for `ef1-cc+`, with a witness for each failure."""
+    deadline, loaded = deadline_of(time), load_instance(instance)
+    bundles = load_allocation(allocation, loaded)
+    subject = subject_of(None, properties, timeout=timeout, echo=True)
+    with hosting(subject.hooks, deadline):
+        return checking.check(loaded, bundles, subject, deadline)
+
+
+def mwis(
+    instance: InstanceLike, student: str, *, engine: str | None = None, time: float | None = None
+) -> MwisResult:
+    """The student's best feasible bundle of all courses, on every engine or on one."""
+    panel = searching.panel_of(engine, MWIS_NAMES, deadline_of(time))
+    return searching.mwis(load_instance(instance), student, panel)
+
+
+def search(
+    instance: InstanceLike,
+    properties: Properties = (),
+    *,
+    count: bool = False,
+    maximize: Literal["welfare"] | None = None,
+    engine: str | None = None,
+    time: float | None = None,
+    timeout: float = TIMEOUT,
+) -> SearchResult:
+    """Finds an allocation with the properties, or shows that there is none."""
+    if maximize not in (None, "welfare"):
+        raise InputError(f"only 'welfare' can be maximized, not {maximize!r}")
+    panel = searching.panel_of(engine, ENGINE_NAMES, deadline_of(time))
+    loaded, subject = load_instance(instance), subject_of(None, properties, timeout=timeout)
+    with hosting(subject.hooks, panel.deadline):
+        return searching.search(loaded, subject, panel, count=count, maximize=bool(maximize))

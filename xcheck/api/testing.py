@@ -1,0 +1,43 @@
+"""Instances and an assertion for the user's own tests."""
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+from xcheck.api.single import AllocationLike, InstanceLike, check
+from xcheck.campaigns.families.family import Family, FamilyOptions
+from xcheck.campaigns.run import seed_of
+from xcheck.campaigns.scenes import scene_of_result
+from xcheck.formats.instance_writer import plain_form
+from xcheck.model.instance import Instance
+from xcheck.model.verdict import Verdict
+from xcheck.reports.terminal.single import check_text
+from xcheck.subjects.subject import Properties
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+
+def generate(seed: int | None = None, **family: Unpack[FamilyOptions]) -> Instance:
+    """One instance of a family."""
+    from numpy.random import default_rng
+
+    from xcheck.campaigns.families.bulk import draw_evenly
+
+    return draw_evenly(Family().having(family), default_rng(seed_of(seed)))
+
+
+def instances(**family: Unpack[FamilyOptions]) -> "SearchStrategy[dict[str, Any]]":
+    """A Hypothesis strategy for instances, in the plain form that an allocator takes."""
+    from xcheck.campaigns.families.strategies import instances_of
+
+    return instances_of(Family().having(family)).map(plain_form)
+
+
+def assert_fair(
+    instance: InstanceLike, allocation: AllocationLike, properties: Properties = ()
+) -> None:
+    """Raises AssertionError, with a picture and the failing sums, unless the properties hold."""
+    __tracebackhide__ = True  # pytest then points at the caller
+    result = check(instance, allocation, properties)
+    if result.verdict is not Verdict.HOLDS:
+        headline = [one.message for one in result.violations[:1]]
+        raise AssertionError("\n\n".join([*headline, check_text(result, scene_of_result(result))]))

@@ -1,0 +1,33 @@
+"""The command line. A command imports what it needs when it runs, so that --help is quick."""
+
+import click
+
+from xcheck.cli import (
+    allocate,
+    check,
+    claims,
+    fuzz,
+    generate,
+    hunt,
+    mwis,
+    prove,
+    replay,
+    search,
+    show,
+)
+from xcheck.cli.guard import GuardedGroup
+
+
+@click.group(cls=GuardedGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="xcheck-fair", prog_name="xcheck")
+def main() -> None:
+    """Find out whether a fair course-allocation algorithm does what is claimed.
+
+    \b
+    Exit codes: 0 holds or exists; 1 fails or none; 2 bad usage or input;
+    3 unknown; 4 xcheck's own engines disagree.
+    """
+
+
+for _module in (allocate, check, mwis, search, fuzz, replay, prove, hunt, claims, generate, show):
+    main.add_command(_module.command)

@@ -1,0 +1,17 @@
+from typing import Any
+
+import click
+
+from xcheck.cli import options
+
+
+@click.command("claims")
+@click.argument("file", required=False)
+@options.together(options.seed, options.time, options.workers)
+@options.together(options.junit, options.html, options.as_json)
+def command(**arguments: Any) -> int:
+    """Run a TOML file of claims, by default the paper's."""
+    from xcheck.api.campaigns import claims
+    from xcheck.cli.reporting import report
+
+    return report(claims, **arguments)

@@ -1,0 +1,21 @@
+from typing import Any
+
+import click
+
+from xcheck.cli import options
+from xcheck.cli.guard import emit
+
+
+@click.command("generate")
+@options.together(options.family, options.seed)
+@click.option("--json", "as_json", is_flag=True, hidden=True)
+def command(seed: int | None, as_json: bool, **family: Any) -> int:
+    """Print one instance of a family, as JSON."""
+    from xcheck.api.testing import generate
+    from xcheck.campaigns.run import seed_of
+    from xcheck.formats.instance_writer import instance_to_json
+    from xcheck.formats.json_text import dump_json
+
+    seed = seed_of(seed)
+    emit(dump_json({**instance_to_json(generate(seed, **family)), "about": {"seed": seed}}))
+    return 0

@@ -1,0 +1,21 @@
+from typing import Any
+
+import click
+
+from xcheck.cli import options
+
+
+@click.command("hunt")
+@options.together(options.properties, options.family, options.time)
+@options.timeout("Limit for one case, which is then left open.")
+@options.together(options.shard, options.workers)
+@options.together(options.unused_seed, options.junit, options.html, options.as_json)
+def command(**arguments: Any) -> int:
+    """Look for an instance with no fair allocation.
+
+    A run that is cut short resumes from --out.
+    """
+    from xcheck.api.campaigns import hunt
+    from xcheck.cli.reporting import report
+
+    return report(hunt, **arguments)

@@ -1,0 +1,79 @@
+"""Progress on stderr: a bar in a terminal, and a plain line now and then in a log."""
+
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from xcheck.campaigns.run import WATCHER, Observer
+from xcheck.cli.guard import emit
+from xcheck.model.finding import Finding
+from xcheck.reports.terminal.findings import title_of
+from xcheck.reports.text import printable
+
+_BAR_AFTER, _BAR_EVERY, _LINE_EVERY = 1.0, 0.2, 15.0  # seconds
+
+
+class _Progress(Observer):
+    def __init__(self, limit: float | None) -> None:
+        self._limit, self._started = limit, time.monotonic()
+        self._unit, self._done = "", 0
+        self._total: int | None = None
+        self._bar: Any = None
+        self._screen = threading.Lock()
+
+    def begin(self, unit: str, total: int | None, seconds: float | None = None) -> None:
+        self._unit, self._total, self._limit = unit, total, seconds or self._limit
+
+    def advance(self, steps: int) -> None:
+        self._done += steps
+
+    def found(self, finding: Finding) -> None:
+        saved = f"; saved as {finding.file}" if finding.file else ""
+        with self._screen:
+            if self._bar is not None:
+                self._bar.clear()
+            emit(printable(f"Found: {title_of(finding)}{saved}"), err=True)
+
+    def show_until(self, over: threading.Event) -> None:
+        if not sys.stderr.isatty():
+            while not over.wait(_LINE_EVERY):
+                emit(f"{self._elapsed():.0f} s: {self._count() or 'working'}", err=True)
+        elif not over.wait(_BAR_AFTER):
+            self._draw_until(over)
+
+    def _draw_until(self, over: threading.Event) -> None:
+        from tqdm import tqdm
+
+        tqdm.set_lock(threading.RLock())  # its own lock would start a helper process
+        layout = "|{bar:30}| {desc}" if self._total or self._limit else "{desc}"
+        with tqdm(total=1, bar_format=layout, leave=False) as self._bar:
+            while not over.wait(_BAR_EVERY):
+                by_count = self._done / self._total if self._total else 0
+                by_time = self._elapsed() / self._limit if self._limit else 0
+                with self._screen:
+                    self._bar.n = min(1, max(by_count, by_time))
+                    self._bar.set_description_str(f"{self._elapsed():.0f} s  {self._count()}")
+
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    def _count(self) -> str:
+        of = f" of {self._total:,}" if self._total else ""
+        return self._unit and f"{self._done:,}{of} {self._unit}"
+
+
+@contextmanager
+def showing_progress(limit: float | None) -> Iterator[None]:
+    progress, over = _Progress(limit), threading.Event()
+    painter = threading.Thread(target=progress.show_until, args=(over,), daemon=True)
+    token = WATCHER.set(progress)
+    painter.start()
+    try:
+        yield
+    finally:
+        over.set()
+        painter.join()
+        WATCHER.reset(token)

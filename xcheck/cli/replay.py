@@ -1,0 +1,22 @@
+from typing import Any
+
+import click
+
+from xcheck.cli import options
+
+
+@click.command("replay")
+@click.argument("paths", nargs=-1, required=True)
+@options.allocator("the finding's, if it is built in")
+@options.together(options.python, options.command, options.mwis, options.properties)
+@options.together(options.time, options.call_timeout, options.junit, options.html, options.as_json)
+def command(**arguments: Any) -> int:
+    """Try saved findings again.
+
+    PATHS are files or folders. Code that a finding names is never run: give it here, or else the
+    stored allocation is checked.
+    """
+    from xcheck.api.campaigns import replay
+    from xcheck.cli.reporting import report
+
+    return report(replay, **arguments)

@@ -1,0 +1,20 @@
+from typing import Any
+
+import click
+
+from xcheck.cli import options
+
+
+@click.command("search")
+@click.argument("instance")
+@options.properties
+@click.option("--count", is_flag=True, help="Count the allocations that have the properties.")
+@click.option("--maximize", type=click.Choice(["welfare"]), help="Find the best one.")
+@click.option("--engine", type=click.Choice(["cpsat", "milp", "brute"]), help="Use only this.")
+@options.together(options.time, options.long_timeout, options.as_json)
+def command(**arguments: Any) -> int:
+    """Find a fair allocation, or show that there is none."""
+    from xcheck.api.single import search
+    from xcheck.cli.reporting import report
+
+    return report(search, **arguments)

@@ -1,0 +1,52 @@
+from typing import TYPE_CHECKING
+
+import click
+
+from xcheck.cli import options
+from xcheck.cli.guard import emit
+
+if TYPE_CHECKING:
+    from xcheck.model.scene import Scene
+
+
+@click.command("show")
+@click.argument("file")
+@options.html
+@click.option("--latex", metavar="FILE", help="Write a table and a TikZ timeline.")
+@options.as_json
+def command(file: str, html: str | None, latex: str | None, as_json: bool) -> int:
+    """Draw an instance or a finding."""
+    from xcheck.campaigns.scenes import scene_of_finding, scene_of_instance
+    from xcheck.formats.destinations import check_writable
+    from xcheck.formats.files import write_atomically
+    from xcheck.formats.json_text import dump_json
+    from xcheck.formats.load import is_finding_file, load_finding, load_instance
+
+    for path in filter(None, (html, latex)):
+        check_writable(path, sparing=[file])
+    if is_finding_file(file):
+        scene = scene_of_finding(load_finding(file))
+    else:
+        scene = scene_of_instance(load_instance(file))
+    if html:
+        from xcheck.reports.html import scene_page
+
+        write_atomically(html, scene_page(scene))
+    if latex:
+        from xcheck.reports.latex import latex as latex_of
+
+        write_atomically(latex, latex_of(scene))
+    text = _text(scene)
+    emit(dump_json({"drawing": text, "html": html, "latex": latex}) if as_json else text)
+    return 0
+
+
+def _text(scene: "Scene") -> str:
+    from xcheck.model.scene import Evidence
+    from xcheck.reports.drawing import draw
+    from xcheck.reports.terminal.findings import finding_text
+
+    if scene.finding is None:
+        return draw(scene)
+    unchecked = "\nThis is as the finding records it; `xcheck replay` tries it again."
+    return finding_text(scene) + unchecked * (scene.evidence is Evidence.RECORDED)

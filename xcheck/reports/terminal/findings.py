@@ -1,0 +1,50 @@
+"""One finding: its picture, what it means, and how to try it again."""
+
+from xcheck.model.allocation import named
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.scene import Evidence, Scene
+from xcheck.model.verdict import Verdict
+from xcheck.reports.drawing import draw
+from xcheck.reports.terminal.lines import blocks, bundles, listed
+from xcheck.reports.text import printable, wrapped
+
+
+def title_of(finding: Finding) -> str:
+    title = finding.kind.value
+    if finding.property:
+        title += f" of {finding.property}"
+    if finding.cause and finding.cause != finding.kind.value:
+        title += f" ({finding.cause})"
+    return f"{title} in {finding.allocator}" if finding.allocator else title
+
+
+def finding_text(scene: Scene, label: str = "") -> str:
+    finding = scene.finding
+    assert finding is not None
+    remarks = [
+        _whose_fault(scene, finding),
+        f"Confirmed by {listed(finding.confirmed_by)}." if finding.confirmed_by else "",
+        "It did not fail in the same way every time." if finding.flaky else "",
+    ]
+    believed = scene.evidence is not Evidence.CONTRADICTED
+    return blocks(
+        wrapped(title_of(finding), f"== {label}"),
+        draw(scene),
+        [
+            wrapped(" ".join(filter(None, remarks))) if believed else None,
+            finding.replay and f"Replay: {printable(finding.replay)}",
+        ],
+    )
+
+
+def _whose_fault(scene: Scene, finding: Finding) -> str:
+    if finding.kind is not Kind.VIOLATION or not scene.properties:
+        return ""
+    if scene.fair_allocation is not None:
+        example = bundles(named(scene.instance, scene.fair_allocation)) if scene.is_small else ""
+        return f"A fair allocation exists, so the allocator is at fault{example and ': '}{example}."
+    if finding.fair_verdict is Verdict.NONE:
+        return f"No allocation is {listed(scene.properties)} here, so the claim is at fault."
+    if finding.fair_verdict is Verdict.UNKNOWN:
+        return "Whether a fair allocation exists was not settled."
+    return ""
