@@ -34,7 +34,8 @@ def few_mwis_calls(plain: Plain, _: NamedAllocation) -> bool:
 
 
 def declined_offers_are_worth_less(plain: Plain, _: NamedAllocation) -> bool:
-    return all(offer.best < offer.own for offer in _traced(plain)[1] if not offer.accepted)
+    declined = [offer for offer in _traced(plain)[1] if offer.offered and not offer.accepted]
+    return all(offer.best < offer.own for offer in declined)
 
 
 def total_utility(instance: Instance) -> int:

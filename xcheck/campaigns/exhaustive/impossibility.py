@@ -5,10 +5,12 @@ it finds becomes the demand "this allocation must fail". It ends when there is n
 or when no utilities meet all the demands.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import combinations, islice
 
 from xcheck.campaigns.exhaustive.settled import Case, Settled
+from xcheck.campaigns.families.shapes import Shape
 from xcheck.campaigns.judges.existence import ExistenceJudge
 from xcheck.campaigns.judges.outcome import Outcome, outcome_of
 from xcheck.engines.brute import ENGINE as ENUMERATION
@@ -17,7 +19,7 @@ from xcheck.engines.protocol import Query
 from xcheck.model.allocation import Allocation, named
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
-from xcheck.model.linear import Box, Point
+from xcheck.model.linear import Box, Constraint, Point
 from xcheck.properties.conditions import Conditions, Way
 
 _LISTED, _COMPARED, _ADDED = 600, 100, 5  # allocations, in each round
@@ -33,7 +35,7 @@ def hunt_case(case: Case) -> Settled:
             instance = case.shape.at(hunter.smaller(point, deadline))
             # A hit that the end of the run overtakes still gets its moment to be confirmed.
             limit = Deadline.after(max(2.0, deadline.remaining))
-            outcome = outcome_of(ExistenceJudge(case.subject), instance, limit)
+            outcome = outcome_of(ExistenceJudge(case.subject, ("brute",)), instance, limit)
             settled.finding = next(iter(outcome.findings), None)
             settled.undecided = outcome.undecided or ["a hit was not confirmed"]
     except Undecided as reason:
@@ -62,6 +64,8 @@ class _Hunter:
 
     def hit(self, box: Box, deadline: Deadline) -> Point | None:
         search = PointSearch(box)
+        for constraint in _twins_in_order(self._shape):
+            search.require(constraint)
         for ways in self.demands:
             search.require_one_of(ways)
         point = search.find(deadline) if self.demands else self.point
@@ -109,3 +113,17 @@ class _Hunter:
                 question = f"the allocation {named(instance, found[key])}"
                 raise Disagreement(question, {"brute": "holds", "conditions": "fails"})
         return [self._known[key] for key in chosen]
+
+
+def _twins_in_order(shape: Shape) -> Iterator[Constraint]:
+    """Courses that differ only in name can swap utilities, so the first student's may ascend."""
+    instance = shape.instance
+    for a, b in combinations(range(len(instance.courses)), 2) if instance.students else ():
+        pair = 1 << a | 1 << b
+        if (
+            instance.conflicts[a] | pair == instance.conflicts[b] | pair
+            and instance.courses[a].seats == instance.courses[b].seats
+            and all((a in one.forbidden) == (b in one.forbidden) for one in instance.students)
+        ):
+            factors = {shape.unknowns[0][a]: -1, shape.unknowns[0][b]: 1}
+            yield tuple(factors.get(unknown, 0) for unknown in range(shape.box.size)), 0

@@ -4,7 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from xcheck.campaigns.judges.best_bundles import MWIS_NAMES
-from xcheck.campaigns.judges.outcome import Outcome
+from xcheck.campaigns.judges.existence import ExistenceJudge
+from xcheck.campaigns.judges.outcome import Outcome, outcome_of
 from xcheck.campaigns.judges.users_mwis import MWIS, mwis_flaw
 from xcheck.campaigns.search import search
 from xcheck.engines.panel import Panel
@@ -21,10 +22,13 @@ _SECONDS = 10.0
 
 def confirmed(finding: Finding, subject: Subject, deadline: Deadline) -> Finding:
     """The finding with the engines that agree, or a disagreement if one does not."""
-    if finding.kind is not Kind.VIOLATION:
-        return finding
     # However late it is, a small finding gets the moment that it needs.
     limit = Deadline.after(min(_SECONDS, max(2.0, deadline.remaining)))
+    if finding.kind is Kind.NONEXISTENCE:
+        again = outcome_of(ExistenceJudge(subject), finding.instance, limit).findings
+        return replace(again[0], shrunk=finding.shrunk) if again else finding
+    if finding.kind is not Kind.VIOLATION:
+        return finding
     try:
         with suppress(Undecided):
             finding = replace(finding, confirmed_by=_agreeing_engines(finding, limit))

@@ -30,9 +30,14 @@ def plus(first: Terms, second: Terms, factor: int = 1) -> Terms:
     return total
 
 
+class _BareModel(cp_model.CpModel):
+    def _add_pre_pep8_methods(self) -> None:
+        """Making these aliases for every model takes as long as solving a small one."""
+
+
 class Model:
     def __init__(self) -> None:
-        self.wrapped = cp_model.CpModel()
+        self.wrapped = _BareModel()
         self._proto = self.wrapped.proto
         self._variables, self._constraints = self._proto.variables, self._proto.constraints
         self.size = 0

@@ -22,9 +22,9 @@ def finding_text(scene: Scene, label: str = "") -> str:
     finding = scene.finding
     assert finding is not None
     remarks = [
-        _whose_fault(scene, finding),
         f"Confirmed by {listed(finding.confirmed_by)}." if finding.confirmed_by else "",
         "It did not fail in the same way every time." if finding.flaky else "",
+        _whose_fault(scene, finding),
     ]
     believed = scene.evidence is not Evidence.CONTRADICTED
     return blocks(
