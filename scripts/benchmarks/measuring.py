@@ -1,0 +1,73 @@
+"""Each measurement runs in a process of its own, so that its peak memory is its own."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+
+class Skipped(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    megabytes: float
+    output: Any
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
+
+
+def process(*words: object) -> Measured:
+    """The whole life of a process, which must succeed."""
+    with tempfile.TemporaryFile() as errors:
+        started = time.perf_counter()
+        child = subprocess.Popen(list(map(str, words)), stdout=subprocess.PIPE, stderr=errors)
+        output = child.stdout.read().decode()
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - started
+        if status:
+            errors.seek(0)
+            raise RuntimeError(f"{words} failed:\n{output[-2000:]}{errors.read().decode()}")
+    return Measured(
+        seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output
+    )
+
+
+def command(*words: object) -> Measured:
+    return process(sys.executable, "-m", "xcheck", *words)
+
+
+def apart(function: Callable[..., tuple[float, Any]], *arguments: object) -> Measured:
+    """Calls a function that times itself, and returns its seconds and a JSON value."""
+    call = f"from {function.__module__} import {function.__name__} as f; result = f(*{arguments!r})"
+    run = process(sys.executable, "-c", f"import json; {call}; print(json.dumps(result))")
+    seconds, output = json.loads(run.output)
+    return Measured(seconds, run.megabytes, output)
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    started = time.perf_counter()
+    output = work()
+    return time.perf_counter() - started, output
+
+
+def median_of(times: int, *measures: Callable[[], Measured]) -> list[Measured]:
+    """Takes the measures in turn, so that a slow spell of the machine falls on all alike."""
+    rounds = [[measure() for measure in measures] for _ in range(times)]
+    return [
+        sorted(runs, key=lambda run: run.seconds)[times // 2] for runs in zip(*rounds, strict=True)
+    ]
+
+
+def against(what: str, figure: float, goal: float, *, at_most: bool = False) -> str:
+    met = figure <= goal if at_most else figure >= goal
+    bound = "at most" if at_most else "at least"
+    return f"{what}: {figure:.3g} (goal: {bound} {goal:g}; {'met' if met else 'MISSED'})"

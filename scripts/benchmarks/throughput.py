@@ -1,0 +1,131 @@
+"""Instances and paths per second."""
+
+import runpy
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+import hypothesis
+
+import xcheck
+from benchmarks.measuring import against, apart, command, median_of, timed
+from xcheck.campaigns.exhaustive.oracle import Oracle
+from xcheck.campaigns.families.family import Family
+from xcheck.campaigns.families.strategies import instances_of
+from xcheck.campaigns.fuzzing.plan import plan_of
+from xcheck.campaigns.judges.cross_check import CrossCheck
+from xcheck.campaigns.judges.outcome import outcome_of
+from xcheck.engines.cpsat import solving
+from xcheck.engines.cpsat.points import find_point
+from xcheck.engines.panel import Panel
+from xcheck.model.allocation import indexed
+from xcheck.model.deadline import NEVER
+from xcheck.properties.checker import audit
+from xcheck.subjects.subject import Subject
+
+SIZES = {"students": 3, "courses": 6}
+ROUND_ROBIN = Path(__file__).parents[2] / "docs" / "examples" / "round_robin.py"
+FAIR_FOR_ROUND_ROBIN = {**SIZES, "graph": "none"}
+PROOF = {"students": 2, "courses": 5, "cap": 2}
+
+
+def cross_check() -> Iterator[str]:
+    yield from _rates(4, (plain_cross_check, 300), (tuned_cross_check, 3_000))
+
+
+def outside() -> Iterator[str]:
+    yield from _rates(3, (hypothesis_test, 2_000), (fuzz_outside, 30_000))
+
+
+def workers() -> Iterator[str]:
+    fuzz = ("fuzz", "--seed", 1, "--examples", 8_000)
+    one, two = median_of(3, *(partial(command, *fuzz, "--workers", n) for n in (1, 2)))
+    yield f"8,000 cross-checked instances, the whole command. One worker: {one}. Two: {two}."
+    yield against("times as fast", one.seconds / two.seconds, 1.7)
+
+
+def prove() -> Iterator[str]:
+    plain, tuned = apart(timed_proof, False), apart(timed_proof, True)
+    assert plain.output == tuned.output
+    yield f"{tuned.output:,} paths. A solver call for every branch: {plain}. xcheck: {tuned}."
+    yield against("times as fast", plain.seconds / tuned.seconds, 5)
+
+
+def _rates(goal: float, baseline: tuple, tuned: tuple) -> Iterator[str]:
+    runs = median_of(3, partial(apart, *baseline), partial(apart, *tuned))
+    rates = [run.output / run.seconds for run in runs]
+    for name, run, rate in zip(("baseline", "xcheck"), runs, rates, strict=True):
+        yield f"{name}: {rate:,.0f} a second ({run.output:,} in {run})"
+    yield against("times as fast", rates[1] / rates[0], goal)
+
+
+def plain_cross_check(examples: int) -> tuple[float, int]:
+    """The same comparisons, with Hypothesis draws, no batches and CP-SAT's default parameters."""
+    solving._solver = lambda *_, **__: solving.cp_model.CpSolver()
+    lanes, turns = plan_of(Subject(), SIZES).lanes, count()
+
+    def compare(subject: Subject, instance: xcheck.Instance) -> None:
+        outcome = outcome_of(CrossCheck(subject, turn=next(turns)), instance, NEVER)
+        assert not outcome.findings and not outcome.undecided
+
+    def run(each: int) -> int:
+        return sum(_given(lane.family, each, partial(compare, lane.subject)) for lane in lanes)
+
+    run(1)  # loads the solvers
+    return timed(lambda: run(examples // len(lanes)))
+
+
+def tuned_cross_check(examples: int) -> tuple[float, int]:
+    xcheck.fuzz(seed=0, examples=8, **SIZES)
+    return timed(lambda: _passed(xcheck.fuzz(seed=1, examples=examples, **SIZES)).examples)
+
+
+def hypothesis_test(examples: int) -> tuple[float, int]:
+    allocate = runpy.run_path(str(ROUND_ROBIN))["allocate"]
+
+    def test(instance: xcheck.Instance) -> None:
+        allocation = indexed(instance, allocate(xcheck.plain_form(instance)))
+        assert not audit(instance, allocation, ("ef1", "charity-ef"), Panel()).violations
+
+    return timed(lambda: _given(Family().having(FAIR_FOR_ROUND_ROBIN), examples, test))
+
+
+def fuzz_outside(examples: int) -> tuple[float, int]:
+    run = partial(xcheck.fuzz, f"{ROUND_ROBIN}:allocate", seed=1, **FAIR_FOR_ROUND_ROBIN)
+    return timed(lambda: _passed(run(examples=examples)).examples)
+
+
+def timed_proof(shortcuts: bool) -> tuple[float, int]:
+    def ask_every_time(oracle, mask, held, extra, deadline):
+        constraints = [oracle._constraints[number] for number in (*held, *extra)]
+        point = find_point(oracle.box, constraints, deadline)
+        return None if point is None else (point,)
+
+    if not shortcuts:
+        Oracle._point_among, Oracle._mask = ask_every_time, lambda *_: 0
+    return timed(lambda: _passed(xcheck.prove(**PROOF)).scope["paths"])
+
+
+def _given(family: Family, examples: int, test) -> int:
+    calls = count()
+
+    @hypothesis.seed(1)
+    @hypothesis.settings(
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(hypothesis.HealthCheck),
+    )
+    @hypothesis.given(instances_of(family))
+    def each(instance: xcheck.Instance) -> None:
+        next(calls)
+        test(instance)
+
+    each()
+    return next(calls)
+
+
+def _passed(result: xcheck.CampaignResult) -> xcheck.CampaignResult:
+    assert result.verdict is xcheck.Verdict.HOLDS, result
+    return result
