@@ -28,7 +28,8 @@ def _no_better_bundle(standing: Standing, part: str, *, keeping: bool) -> Failur
                 known[kept] = best_subset(instance, instance.students[i], pool, deadline=deadline)
             (rival, courses), own = known[kept], standing.own[i]
             if not keeping:
-                standing.closeness = max(standing.closeness, rival / (own + 1))
+                shape = ("charity", len(courses), len(standing.charity) // 2)
+                standing.compared(shape, i, courses, rival)
             if rival > own:
                 envious.append((own - rival, i, courses))
     story = f"from the unallocated seats{' and their own' * keeping} could take"

@@ -13,7 +13,7 @@ from xcheck.properties import charity, efficiency
 from xcheck.properties.envy import no_envy
 from xcheck.properties.envy_rules import ENVY_RULES
 from xcheck.properties.feasibility import feasible
-from xcheck.properties.standing import Failures, Standing
+from xcheck.properties.standing import Failures, NearMiss, Standing
 
 CHECKS: dict[str, Callable[[Standing], Failures]] = {
     **{part: partial(no_envy, part=part) for part in ENVY_RULES},
@@ -33,7 +33,7 @@ class Audit:
     violations: list[Violation] = field(default_factory=list)
     violation_count: int = 0
     undecided: list[str] = field(default_factory=list)
-    closeness: float = 0.0
+    near_misses: list[NearMiss] = field(default_factory=list)
     engines: set[str] = field(default_factory=set)
 
 
@@ -46,7 +46,7 @@ def audit(
     if breaches.total:
         return Audit(False, breaches.worst, breaches.total)
     standing.most = most
-    result = Audit(engines=standing.engines)
+    result = Audit(near_misses=standing.near_misses, engines=standing.engines)
     for part in parts:
         try:
             failures = CHECKS[part](standing)
@@ -55,7 +55,6 @@ def audit(
         else:
             result.violation_count += failures.total
             result.violations += failures.worst
-    result.closeness = standing.closeness
     return result
 
 

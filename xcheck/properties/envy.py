@@ -36,8 +36,9 @@ def _envious_pairs(standing: Standing, rule: EnvyRule) -> list[Pair]:
         own = standing.own[i]
         for h, bundle in enviable:
             if h != i:
-                rival = value(student, rule.split(student, bundle)[0])
-                standing.closeness = max(standing.closeness, rival / (own + 1))
+                counted = rule.split(student, bundle)[0]
+                rival = value(student, counted)
+                standing.compared(("student", len(counted), len(bundle)), i, counted, rival)
                 if rival > own:
                     pairs.append((own - rival, i, h))
     return pairs

@@ -18,6 +18,19 @@ class Failures(NamedTuple):
 
 NO_FAILURES = Failures(0, [])
 
+Shape = tuple[str, int, int]  # what is envied; how many courses count; roughly out of how many
+
+
+class NearMiss(NamedTuple):
+    """One comparison that a check made, for the fuzzer to push over the edge."""
+
+    shape: Shape
+    student: int
+    held: Bundle
+    own: int
+    wanted: Sequence[int]
+    rival: int
+
 
 @dataclass
 class Standing:
@@ -25,7 +38,7 @@ class Standing:
     allocation: Allocation
     panel: Panel
     most: int  # witnesses to build for each property
-    closeness: float = 0.0  # of the nearest miss: rival / (own + 1), which is 1 or more if it fails
+    near_misses: list[NearMiss] = field(default_factory=list)
     engines: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
@@ -34,6 +47,11 @@ class Standing:
     @cached_property
     def charity(self) -> Bundle:
         return charity(self.instance, self.allocation)
+
+    def compared(self, shape: Shape, i: int, wanted: Sequence[int], rival: int) -> None:
+        if rival:
+            miss = NearMiss(shape, i, self.allocation[i], self.own[i], wanted, rival)
+            self.near_misses.append(miss)
 
     def name(self, student: int) -> str:
         return self.instance.students[student].id

@@ -59,6 +59,12 @@ def with_utilities(instance: Instance, rows: Iterable[Sequence[int]]) -> Instanc
     )
 
 
+def with_row(instance: Instance, identical: bool, i: int, row: tuple[int, ...]) -> Instance:
+    """New utilities for one student, or for all if they must stay identical."""
+    rows = [student.utilities for student in instance.students]
+    return with_utilities(instance, [row] * len(rows) if identical else replaced(rows, i, row))
+
+
 def with_courses(instance: Instance, courses: Iterable[Course]) -> Instance:
     return Instance(tuple(courses), instance.students, instance.listed_conflicts, instance.decimals)
 

@@ -7,11 +7,12 @@ from random import Random
 from xcheck.campaigns.families.assembly import (
     replaced,
     with_courses,
+    with_row,
     with_students,
-    with_utilities,
 )
 from xcheck.campaigns.families.family import Family
 from xcheck.model.instance import Instance
+from xcheck.properties.standing import NearMiss
 
 
 def mutated(instance: Instance, family: Family, rng: Random) -> Instance:
@@ -20,10 +21,19 @@ def mutated(instance: Instance, family: Family, rng: Random) -> Instance:
     return instance
 
 
+def tilted(instance: Instance, miss: NearMiss, family: Family, rng: Random) -> Instance:
+    """Makes what the student nearly envied worth more to them, or their own bundle less."""
+    row, gap = list(instance.students[miss.student].utilities), max(0, miss.own - miss.rival)
+    for _ in range(rng.choice((1, 1, 2, 3))):
+        lower = miss.held and rng.random() < 0.5
+        j, step = rng.choice(miss.held if lower else miss.wanted), rng.randint(1, gap + 2)
+        row[j] = family.utility.clip(row[j] - step if lower else row[j] + step)
+    return with_row(instance, family.identical, miss.student, tuple(row))
+
+
 def _utility(instance: Instance, family: Family, rng: Random) -> Instance:
-    rows = [student.utilities for student in instance.students]
-    i, j = rng.randrange(len(rows)), rng.randrange(len(instance.courses))
-    row, step = rows[i], rng.choice((-1, 1))
+    i, j = rng.randrange(len(instance.students)), rng.randrange(len(instance.courses))
+    row, step = instance.students[i].utilities, rng.choice((-1, 1))
     value = rng.choice(
         (
             row[j] + step,
@@ -34,9 +44,7 @@ def _utility(instance: Instance, family: Family, rng: Random) -> Instance:
             rng.randint(*family.utility),
         )
     )
-    changed = replaced(row, j, family.utility.clip(value))
-    together = [changed] * len(rows)
-    return with_utilities(instance, together if family.identical else replaced(rows, i, changed))
+    return with_row(instance, family.identical, i, replaced(row, j, family.utility.clip(value)))
 
 
 def _cap(instance: Instance, family: Family, rng: Random) -> Instance:

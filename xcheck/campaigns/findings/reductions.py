@@ -9,6 +9,7 @@ from xcheck.campaigns.families.assembly import (
     replaced,
     student_id,
     with_courses,
+    with_row,
     with_students,
     with_utilities,
 )
@@ -124,7 +125,7 @@ def _lower_utilities(instance: Instance, family: Family, every: bool = False) ->
     for i, row in enumerate(rows[:1] if family.identical else rows):
         for j, utility in enumerate(row):
             for lower in _below(utility, family.utility.low, every):
-                yield _with_row(instance, family, i, replaced(row, j, lower))
+                yield with_row(instance, family.identical, i, replaced(row, j, lower))
 
 
 def _lower_pairs(instance: Instance, family: Family) -> Iterator[Instance]:
@@ -135,7 +136,7 @@ def _lower_pairs(instance: Instance, family: Family) -> Iterator[Instance]:
             least = min(row[j], row[k])
             for step in (least - lower for lower in _below(least, low, every=False)):
                 lowered = replaced(replaced(row, j, row[j] - step), k, row[k] - step)
-                yield _with_row(instance, family, i, lowered)
+                yield with_row(instance, family.identical, i, lowered)
 
 
 def _tidier(instance: Instance, family: Family) -> Iterator[Instance]:
@@ -174,13 +175,6 @@ def _below(value: int, low: int, every: bool) -> list[int]:
         return list(range(low, min(value, low + EVERY_VALUE_UP_TO)))
     steps = {value - (value - low >> shift) for shift in range((value - low).bit_length())}
     return sorted(lower for lower in {low + 1, *steps} if low <= lower < value)
-
-
-def _with_row(instance: Instance, family: Family, i: int, row: tuple[int, ...]) -> Instance:
-    rows = [student.utilities for student in instance.students]
-    return with_utilities(
-        instance, [row] * len(rows) if family.identical else replaced(rows, i, row)
-    )
 
 
 def _keeping(instance: Instance, kept: list[int]) -> Instance:

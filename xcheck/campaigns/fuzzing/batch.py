@@ -10,9 +10,9 @@ import numpy as np
 
 from xcheck.campaigns.families import bulk
 from xcheck.campaigns.families.family import Family
-from xcheck.campaigns.families.mutation import mutated
 from xcheck.campaigns.findings.docket import Fault
 from xcheck.campaigns.findings.store import Store
+from xcheck.campaigns.fuzzing.archive import Archive
 from xcheck.campaigns.judges.cross_check import CrossCheck
 from xcheck.campaigns.judges.direct import DirectJudge
 from xcheck.campaigns.judges.outcome import Judge, Outcome
@@ -23,8 +23,7 @@ from xcheck.model.instance import Instance
 from xcheck.subjects.subject import Subject
 
 _PER_STYLE = 16
-_ELITE = 4  # near misses to mutate
-_MUTANTS = 24  # in one round
+_FRESH, _MUTANTS, _MUTATION_ROUNDS = 64, 32, 4
 _MOST_HYPOTHESIS_UTILITIES = 200  # students times courses; Hypothesis gives up on large draws
 
 
@@ -56,17 +55,16 @@ def run_batch(batch: Batch) -> Tally:
     judge: Judge = DirectJudge(batch.subject)
     if batch.cross_check:
         judge = CrossCheck(batch.subject, thorough=bool(batch.given), turn=batch.index * 7)
-    near_misses: list[Outcome] = []
+    archive = Archive()
     try:
         batch.deadline.check()
-        for instances in [batch.given] if batch.given else _rounds(batch, tally, near_misses):
+        for instances in [batch.given] if batch.given else _rounds(batch, tally, archive):
             with closing(judge.outcomes(instances, batch.deadline)) as outcomes:
                 for outcome in outcomes:
                     _record(outcome, batch, tally)
                     if tally.findings and batch.stop_at_news:
                         return tally
-                    if not outcome.findings:
-                        near_misses.append(outcome)
+                    archive.consider(outcome)
     except Undecided as reason:
         if not batch.deadline.passed or batch.given:
             tally.undecided[str(reason)] += 1
@@ -86,7 +84,7 @@ def _record(outcome: Outcome, batch: Batch, tally: Tally) -> None:
                 batch.store.save(finding, replacing=False)
 
 
-def _rounds(batch: Batch, tally: Tally, near_misses: list[Outcome]) -> Iterator[Sequence[Instance]]:
+def _rounds(batch: Batch, tally: Tally, archive: Archive) -> Iterator[Sequence[Instance]]:
     """Fresh instances, then mutants of those that came closest to failing, and so on."""
     rng = np.random.default_rng([batch.seed, batch.index])
     chance = Random(int(rng.integers(2**63)))
@@ -95,16 +93,12 @@ def _rounds(batch: Batch, tally: Tally, near_misses: list[Outcome]) -> Iterator[
 
         yield sample(batch.family, count, chance.getrandbits(63))
     # The cross-check is after disagreements, which have no near misses, and likes large rounds.
-    fresh, mutation_rounds = (batch.size, 0) if batch.cross_check else (6 * _PER_STYLE, 4)
+    fresh, mutation_rounds = (batch.size, 0) if batch.cross_check else (_FRESH, _MUTATION_ROUNDS)
     while left := batch.size - tally.examples:
-        near_misses.clear()
         yield _fresh(batch.family, min(left, fresh), rng)
         for _ in range(mutation_rounds):
-            # Later ones win ties, so the search drifts across a plateau.
-            near_misses[:] = sorted(near_misses, key=lambda one: one.closeness)[-_ELITE:]
-            count = min(batch.size - tally.examples, _MUTANTS if near_misses else 0)
-            parents = [chance.choice(near_misses).instance for _ in range(count)]
-            yield [mutated(parent, batch.family, chance) for parent in parents]
+            count = min(batch.size - tally.examples, _MUTANTS)
+            yield archive.offspring(count, batch.family, chance)
 
 
 def _fresh(family: Family, count: int, rng: np.random.Generator) -> list[Instance]:

@@ -42,9 +42,11 @@ class Plan:
 
     def sizes(self, examples: int | None) -> Iterator[tuple[int, int]]:
         """Each batch's number and size. They start small, so a short run still has every lane."""
-        largest, left = (128 if self.cross_check else 768), examples
+        # The search among near misses starts afresh with each batch, and needs room.
+        largest, pace = (128, 6) if self.cross_check else (4096, 2)
+        left = examples
         for index in count():
-            size = min(largest, 8 << min(index // 6, 10), largest if left is None else left)
+            size = min(largest, 8 << min(index // pace, 10), largest if left is None else left)
             if not size:
                 return
             left = None if left is None else left - size

@@ -25,10 +25,6 @@ class Outcome:
     comparisons: list[str] = field(default_factory=list)  # those that ran to their end
     audit: Audit | None = None  # the direct checker's, if there was an allocation to check
 
-    @property
-    def closeness(self) -> float:
-        return self.audit.closeness if self.audit else 0.0
-
     def violated(
         self, witness: Violation, allocation: Allocation, cause: str | None = None
     ) -> None:

@@ -1,0 +1,46 @@
+"""The instances that came closest to failing, to breed from.
+
+Most near misses are dull: one course against another of the same worth. So the archive keeps the
+closest of each shape, and prefers large shapes, where faults hide. The method is MAP-Elites.
+"""
+
+from random import Random
+from typing import NamedTuple
+
+from xcheck.campaigns.families.family import Family
+from xcheck.campaigns.families.mutation import mutated, tilted
+from xcheck.campaigns.judges.outcome import Outcome
+from xcheck.model.instance import Instance
+from xcheck.properties.standing import NearMiss, Shape
+
+_DRIFT = 0.9  # a slightly worse newcomer still takes over, so the search crosses plateaus
+_TILT_SHARE = 0.3
+POWER = 2
+
+
+class _Elite(NamedTuple):
+    closeness: float
+    instance: Instance
+    miss: NearMiss
+
+
+class Archive:
+    def __init__(self) -> None:
+        self._elites: dict[Shape, _Elite] = {}
+
+    def consider(self, outcome: Outcome) -> None:
+        for miss in outcome.audit.near_misses if outcome.audit and not outcome.findings else ():
+            closeness, elite = miss.rival / (miss.own + 1), self._elites.get(miss.shape)
+            if elite is None or closeness >= _DRIFT * elite.closeness:
+                self._elites[miss.shape] = _Elite(closeness, outcome.instance, miss)
+
+    def offspring(self, count: int, family: Family, rng: Random) -> list[Instance]:
+        if not self._elites:
+            return []
+        weights = [(1 + counted + pool) ** POWER for _, counted, pool in self._elites]
+        return [
+            tilted(parent.instance, parent.miss, family, rng)
+            if rng.random() < _TILT_SHARE
+            else mutated(parent.instance, family, rng)
+            for parent in rng.choices(list(self._elites.values()), weights, k=count)
+        ]
