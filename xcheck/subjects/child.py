@@ -1,4 +1,4 @@
-"""A child process that trades lines with us, and cannot outlive us."""
+"""A child process that trades lines with us."""
 
 import array
 import contextlib
@@ -6,7 +6,6 @@ import fcntl
 import os
 import select
 import signal
-import subprocess
 import sys
 import termios
 import time
@@ -14,6 +13,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from xcheck.formats.limits import MAX_FILE_BYTES
+from xcheck.subjects.process import KeptProcess
 
 _KEPT_OUTPUT = 2_000  # bytes
 _POLL_SECONDS = 0.05
@@ -28,29 +28,12 @@ class Child:
         # We keep the reading end too, to see how much of its input the child has taken.
         self._unread, self._input = os.pipe()
         try:
-            self._process = subprocess.Popen(
-                words,
-                stdin=self._unread,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                cwd=folder if os.path.isdir(folder) else None,
-                env={"PYTHONHASHSEED": "0", **os.environ, "PYTHONDONTWRITEBYTECODE": "1"},
-                start_new_session=True,
-            )
+            self._process = KeptProcess(words, folder, self._unread)
         except BaseException:
             os.close(self._unread)
             os.close(self._input)
             raise
-        # If we are killed, the guard's input ends, and it kills the child and all its children.
-        self._guard = subprocess.Popen(
-            ["/bin/sh", "-c", f"read _; kill -9 -{self._process.pid}"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        )
-        assert self._process.stdout and self._process.stderr
-        self._output, self._errors = self._process.stdout.fileno(), self._process.stderr.fileno()
+        self._output, self._errors = self._process.output, self._process.errors
         self._poll = select.poll()
         self._poll.register(self._output, select.POLLIN)
         self._poll.register(self._errors, select.POLLIN)
@@ -70,8 +53,7 @@ class Child:
         until = time.monotonic() + seconds
         while not self._lines:
             left = until - time.monotonic()
-            # A grandchild may hold the pipes open, so the end of the child is polled for.
-            ended = self._process.poll() is not None
+            ended = self.status is not None
             if not self._pump(0 if ended else min(max(left, 0), _POLL_SECONDS)) and ended:
                 if not self._partial:
                     raise Exited
@@ -89,7 +71,7 @@ class Child:
 
     @property
     def status(self) -> int | None:
-        return self._process.poll()
+        return self._process.status
 
     @property
     def ending(self) -> str:
@@ -116,14 +98,9 @@ class Child:
             os.close(self._input)
 
     def close(self) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL)
-        self._guard.kill()
+        self._process.close()
         self.end_input()
         os.close(self._unread)
-        for process in (self._process, self._guard):
-            with process:  # closes its pipes, and waits for it
-                pass
 
     def _write(self) -> None:
         with contextlib.suppress(BlockingIOError):
@@ -139,8 +116,7 @@ class Child:
                 self._write()
             elif not (data := os.read(descriptor, 2**16)):
                 self._poll.unregister(descriptor)
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    self._process.wait(_POLL_SECONDS)
+                self._process.wait(_POLL_SECONDS)
             elif descriptor == self._errors:
                 self._tail = (self._tail + data)[-_KEPT_OUTPUT:]
                 if self._echo:

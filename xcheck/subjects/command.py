@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections import Counter
 from collections.abc import Generator, Sequence
 
 from xcheck.formats.places import shown
@@ -73,9 +74,12 @@ class Command(Conversation):
             try:
                 line = child.receive(min(left, _QUIET_SECONDS))
             except Exited:
-                if chatter is None or child.status or not child.has_taken_input:
+                if chatter is None or not child.has_taken_input:
                     raise
-                story = f"answered {shown(chatter)}, which is not a JSON object."
+                # Many programs fail at the end of their input, which says nothing of this call.
+                if child.status and (child.input_is_open or not _is_meant_as_answer(chatter)):
+                    raise
+                story = f"answered {shown(chatter)}, which is not a JSON object on one line."
                 return Misbehaviour(Kind.MALFORMED, "wrong type", story)
             if line is not None and (answer := _object_in(line)) is not None:
                 if child.has_taken_input:
@@ -83,20 +87,37 @@ class Command(Conversation):
                 if not self._is_fresh:
                     return _TWO_ANSWERS
             elif left <= 0:
-                return self._timed_out(seconds, timeout, _FLUSH_HINT)
-            elif line is not None and child.has_taken_input:
-                chatter = line.decode(errors="replace")
+                hint = _FLUSH_HINT if chatter is None else f" It last printed {shown(chatter)}."
+                return self._timed_out(seconds, timeout, hint)
+            elif line is not None:
+                if line.strip() and child.has_taken_input:
+                    chatter = line.decode(errors="replace").strip()
             elif chatter is not None:
                 # If the chatter was all it had to say, it now exits; if not, it still answers.
                 child.end_input()
 
 
-def _object_in(line: bytes) -> dict[str, object] | None:
+def _object_in(line: bytes) -> dict[str, object] | Misbehaviour | None:
+    keys: list[str] = []
+
+    def note_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        keys[:] = [key for key, _ in pairs]  # the outermost object comes last
+        return dict(pairs)
+
     try:
-        value = json.loads(line)
+        value = json.loads(line, object_pairs_hook=note_keys) if b"{" in line else None
     except (ValueError, RecursionError):
         return None
-    return value if isinstance(value, dict) else None
+    if not isinstance(value, dict):
+        return None
+    if len(value) < len(keys):
+        story = f"gave {shown(Counter(keys).most_common(1)[0][0])} more than one bundle."
+        return Misbehaviour(Kind.MALFORMED, "repeated student", story)
+    return value
+
+
+def _is_meant_as_answer(line: str) -> bool:
+    return line == "null" or line.endswith(("}", "]"))
 
 
 def _has_more_to_say(child: Child) -> bool:

@@ -10,11 +10,12 @@ from xcheck.model.deadline import Deadline
 from xcheck.model.finding import Kind
 from xcheck.subjects.child import Child, Exited
 from xcheck.subjects.conversation import START_SECONDS, Conversation, Misbehaviour, patience
+from xcheck.subjects.guest.greeting import GREETING
 
 # Mounts the guest folder as a package of its own, since the interpreter may not have xcheck.
 _BOOT = (
-    "import sys, types; sys.path[:] = filter(None, sys.path); "
-    "guest = sys.modules['_xcheck_guest'] = types.ModuleType('_xcheck_guest'); "
+    "import sys; sys.path[:] = filter(None, sys.path); "
+    "guest = sys.modules['_xcheck_guest'] = type(sys)('_xcheck_guest'); "
     "guest.__path__ = sys.argv[1:]; from _xcheck_guest.serve import main; main()"
 )
 _encode = json.JSONEncoder(check_circular=False, separators=(",", ":")).encode
@@ -29,9 +30,9 @@ class Function(Conversation):
         child.send(self.hook.target.encode())
         limit = deadline.within(START_SECONDS)
         try:
-            line: bytes | None = b""
-            while line is not None and not line.startswith(b'{"'):  # a start-up script may print
-                line = child.receive(limit.remaining)
+            while not limit.passed and child.receive(limit.remaining) != GREETING:
+                pass
+            line = None if limit.passed else child.receive(limit.remaining)
         except Exited:
             raise self._cannot_start(f"it {child.ending}.{child.last_words}") from None
         if line is None:

@@ -1,5 +1,6 @@
 """Judges someone's MWIS^k."""
 
+from contextlib import closing
 from dataclasses import replace
 
 from xcheck.campaigns.judges.best_bundles import bundle_breach, poll_mwis
@@ -7,8 +8,10 @@ from xcheck.campaigns.judges.calls import as_allocation
 from xcheck.campaigns.judges.outcome import Outcome
 from xcheck.engines.panel import Panel
 from xcheck.formats.instance_writer import plain_form
-from xcheck.model.allocation import Bundle, only, value
+from xcheck.model.allocation import Bundle, course_ids, only, value
 from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Disagreement
+from xcheck.model.finding import Kind
 from xcheck.model.instance import Instance
 from xcheck.model.violation import Violation
 from xcheck.properties.standing import Standing
@@ -23,8 +26,10 @@ def judge_mwis(outcome: Outcome, hook: Hook, timeout: float, deadline: Deadline)
     instance, plain = outcome.instance, plain_form(outcome.instance)
     calls = [[plain, student.id] for student in instance.students]
     panel = Panel(("dp", "brute"), deadline)
-    with outcome.comparing("own-mwis", deadline):
-        for i, answer in enumerate(list(conversation(hook).answers(calls, timeout, deadline))):
+    answers = conversation(hook).answers(calls, timeout, deadline)
+    # Each answer is judged as it comes, so that the end of the run cannot take a finding with it.
+    with outcome.comparing("own-mwis", deadline), closing(answers):
+        for i, answer in enumerate(answers):
             if not isinstance(answer, Misbehaviour):
                 answer = as_allocation({instance.students[i].id: answer}, instance)
             if isinstance(answer, Misbehaviour):
@@ -36,6 +41,8 @@ def judge_mwis(outcome: Outcome, hook: Hook, timeout: float, deadline: Deadline)
             outcome.findings[-1] = replace(
                 outcome.findings[-1], allocator=hook.label, properties=()
             )
+            if isinstance(answer, Misbehaviour) and answer.kind is Kind.TIMEOUT:
+                break  # it would most likely take as long again for each other student
 
 
 def mwis_flaw(
@@ -48,6 +55,10 @@ def mwis_flaw(
     best = opinions.agreed()
     if value(student, best) == value(student, bundle):
         return None, tuple(opinions.answers)
+    if value(student, best) < value(student, bundle):
+        sides = {name: course_ids(instance, one) for name, one in opinions.answers.items()}
+        question = f"the best bundle of {student.id}"
+        raise Disagreement(question, {**sides, "the code under test": course_ids(instance, bundle)})
     standing = Standing(instance, only(instance, i, bundle), panel, most=1)
     witness = standing.shortfall(MWIS, i, best, "their best bundle is")
     return replace(witness, cause="not the best"), tuple(opinions.answers)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -18,11 +19,19 @@ def fairpyx_allocator(name: str) -> Callable[[dict[str, Any]], object]:
         ) from None
     known = {key: value for key, value in vars(fairpyx.algorithms).items() if callable(value)}
     if name not in known:
-        close = difflib.get_close_matches(name, list(known), n=3) or sorted(known)
+        usable = sorted(key for key, value in known.items() if not _extra_arguments(value))
+        close = difflib.get_close_matches(name, usable, n=3) or usable
         raise LookupError(f"fairpyx has no algorithm {name!r}; it has {', '.join(close)}")
+    if extra := _extra_arguments(known[name]):
+        raise TypeError(
+            f"it also needs {', '.join(extra)}, which an instance does not have; "
+            "call it from a function of your own"
+        )
 
     def allocate(instance: dict[str, Any]) -> object:
         courses, students = instance["courses"], instance["students"]
+        if not courses or not students:  # fairpyx has no such instance
+            return {}
         conflicts: dict[str, set[str]] = {course["id"]: set() for course in courses}
         for first, second in instance["conflicts"]:
             conflicts[first].add(second)
@@ -38,3 +47,13 @@ def fairpyx_allocator(name: str) -> Callable[[dict[str, Any]], object]:
         return fairpyx.divide(known[name], instance=problem)
 
     return allocate
+
+
+def _extra_arguments(algorithm: Callable[..., object]) -> list[str]:
+    """What it cannot do without, beyond the allocation builder."""
+    others = list(inspect.signature(algorithm).parameters.values())[1:]
+    return [
+        one.name
+        for one in others
+        if one.default is one.empty and one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
+    ]

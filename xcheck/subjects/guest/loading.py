@@ -35,8 +35,8 @@ def load(target: dict[str, Any]) -> Callable[..., object]:
     if "fairpyx" in target:
         from .fairpyx_adapter import fairpyx_allocator
 
-        return fairpyx_allocator(target["fairpyx"])
-    if "pickle" in target:
+        function: object = fairpyx_allocator(target["fairpyx"])
+    elif "pickle" in target:
         function = pickle.loads(base64.b64decode(target["pickle"]))
     else:
         holder: Any = _run_file(target) if "file" in target else import_module(target["module"])
@@ -62,13 +62,24 @@ def _run_file(target: dict[str, Any]) -> types.ModuleType:
     """From the text that xcheck read, since the file may be on another machine."""
     path, source = target["file"], target["source"]
     name = os.path.splitext(os.path.basename(path))[0]
-    if name in sys.modules:
-        name += "_under_test"
+    if name in sys.modules or "." in name:
+        name = name.replace(".", "_") + "_under_test"
     module = sys.modules[name] = types.ModuleType(name)
-    module.__file__ = path
+    module.__file__, module.__package__ = path, _package_around(path)
     linecache.cache[path] = (len(source), None, source.splitlines(True), path)
     exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
     return module
+
+
+def _package_around(path: str) -> str:
+    """Makes the file's package importable, if it is in one, so that relative imports work."""
+    folder, names = os.path.dirname(path), []
+    while os.path.isfile(os.path.join(folder, "__init__.py")) and os.path.basename(folder):
+        folder, name = os.path.split(folder)
+        names.append(name)
+    if names:
+        sys.path.insert(1, folder)
+    return ".".join(reversed(names))
 
 
 def _check_signature(function: object, parameters: list[str]) -> None:

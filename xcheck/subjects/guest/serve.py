@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import json
 import os
+import sys
 import traceback
 from collections.abc import Callable, KeysView, Mapping
+from itertools import takewhile
 from typing import Any
 
-from .loading import is_library, load, source_stamps
+from .greeting import GREETING
+from .loading import is_installed, is_library, load, source_stamps
 
 _DEEPEST = 4  # an allocation has two levels; the limit stops a value that contains itself
 
@@ -18,6 +21,9 @@ def main() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    sys.stdout = sys.stderr  # which can print any text, whatever the locale
+    replies.write(b"\n" + GREETING + b"\n")
+    replies.flush()
 
     def send(reply: object) -> None:
         replies.write(json.dumps(reply).encode() + b"\n")
@@ -50,19 +56,29 @@ def attempt(function: Callable[..., object], arguments: list[Any]) -> dict[str, 
 
 
 def _raised(error: BaseException) -> dict[str, Any]:
-    frames = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
-    frames = [frame for frame in frames if os.path.dirname(frame[0]) != os.path.dirname(__file__)]
-    theirs = [frame for frame in frames if not is_library(frame[0])]
-    if isinstance(error, RecursionError) and theirs:
-        theirs = [max(sorted(set(theirs)), key=theirs.count)]  # the last frame is a matter of luck
-    elif not isinstance(error, (ImportError, SyntaxError)):
-        theirs = theirs or frames
     try:
         text = str(error)[:500]
     except Exception:
         text = ""
-    where = f"{os.path.basename(theirs[-1][0])}:{theirs[-1][1]}" if theirs else ""
+    where = ", in ".join(f"{os.path.basename(path)}:{line}" for path, line in _places(error))
     return {"raised": type(error).__name__, "text": text, "where": where}
+
+
+def _places(error: BaseException) -> list[tuple[str, int]]:
+    """The user's last line, and the last in an installed package, which a wrapper may only call."""
+    trace = traceback.walk_tb(error.__traceback__)
+    frames = [(frame.f_code.co_filename, line) for frame, line in trace]
+    frames = [frame for frame in frames if os.path.dirname(frame[0]) != os.path.dirname(__file__)]
+    # Generated code, such as the methods of a dataclass, has no file to look at.
+    frames = [frame for frame in frames if frame[0] != "<string>"] or frames
+    theirs = [frame for frame in frames if not is_library(frame[0])]
+    if isinstance(error, RecursionError) and frames:  # the last frame is a matter of luck
+        return [max(sorted(set(frames)), key=frames.count)]
+    if isinstance(error, (ImportError, SyntaxError)):
+        return theirs[-1:]
+    deeper = takewhile(lambda frame: is_library(frame[0]), reversed(frames))
+    installed = [frame for frame in deeper if is_installed(frame[0])]
+    return theirs[-1:] + installed[:1] or frames[-1:]
 
 
 def _jsonable(value: Any, depth: int) -> object:
