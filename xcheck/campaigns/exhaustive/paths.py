@@ -7,7 +7,11 @@ from random import Random
 
 from xcheck.campaigns.exhaustive.oracle import Oracle
 from xcheck.campaigns.exhaustive.settled import Case, Settled
-from xcheck.campaigns.exhaustive.tracing import guest_of, trace_allocator, trace_own_properties
+from xcheck.campaigns.exhaustive.tracing import (
+    imported_files,
+    trace_allocator,
+    trace_own_properties,
+)
 from xcheck.campaigns.judges.direct import DirectJudge
 from xcheck.campaigns.judges.outcome import Outcome, outcome_of
 from xcheck.engines.panel import Panel
@@ -31,9 +35,8 @@ def prove_case(case: Case) -> Settled:
         # Which point it found depends on what this worker has seen; the finding must not.
         again = Walk(case, Oracle(box)).settle()
         return again if again.finding is not None else settled
-    for hook in case.subject.hooks if not settled.undecided else ():
-        stamps = guest_of(hook).ask({"stamps": True}, case.subject.timeout, case.deadline)
-        settled.stamps |= stamps if isinstance(stamps, dict) else {"": []}
+    if not settled.undecided:
+        settled.stamps = imported_files(case.subject, case.deadline)
     return settled
 
 

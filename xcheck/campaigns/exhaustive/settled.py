@@ -25,4 +25,4 @@ class Settled:
     work: int = 0  # paths followed, or allocations ruled out
     finding: Finding | None = None
     undecided: list[str] = field(default_factory=list)
-    stamps: Stamps = field(default_factory=dict)
+    stamps: Stamps | None = field(default_factory=dict)  # None if they could not be had

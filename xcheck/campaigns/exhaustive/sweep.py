@@ -7,6 +7,7 @@ from itertools import islice
 
 from xcheck.campaigns.exhaustive.journal import Journal
 from xcheck.campaigns.exhaustive.settled import Case, Settled
+from xcheck.campaigns.exhaustive.tracing import imported_files
 from xcheck.campaigns.families.family import Family
 from xcheck.campaigns.families.shapes import Shape
 from xcheck.campaigns.findings.docket import Docket
@@ -59,7 +60,9 @@ def sweep(
 ) -> Sweep:
     """The claim holds only if every shape of the shard was handed out and came back settled."""
     result, identity = Sweep(), (subject.fingerprint, family, run.shard)
-    journal = Journal(run.out, command, identity)
+    # The same name can lead to another file, when the module path has changed.
+    files = sorted(imported_files(subject, run.deadline) or ())
+    journal = Journal(run.out, command, (identity, files), run.started)
     docket = Docket(Store(run.out, subject, None, repr((command, identity))), run)
     ours = ((k, shape) for k, shape in enumerate(shapes) if run.shard.takes(k))
 
@@ -94,6 +97,8 @@ def sweep(
                     if number not in journal.work:
                         result.leave_open(shape, [OUT_OF_TIME])
         result.findings = docket.findings
+        if not result.findings and not result.undecided and total not in (None, result.cases):
+            result.undecided.append(f"xcheck settled {result.cases:,} cases, and not {total:,}")
         finished = bool(result.findings) or not result.undecided
     finally:
         journal.close(finished=finished)

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from xcheck.campaigns.exhaustive.settled import Case
+from xcheck.campaigns.exhaustive.settled import Case, Stamps
 from xcheck.campaigns.judges.calls import as_allocation, as_truth, built_in_answer
 from xcheck.formats.instance_writer import plain_form
 from xcheck.model.allocation import Allocation, named
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance
 from xcheck.model.linear import Constraint, Point
 from xcheck.subjects.conversation import Misbehaviour
@@ -13,6 +15,7 @@ from xcheck.subjects.function import Function, value_of
 from xcheck.subjects.guest.symbolic import Path
 from xcheck.subjects.hook import Hook
 from xcheck.subjects.running import conversation
+from xcheck.subjects.subject import Subject
 
 _SLOWDOWN = 3  # two runs, and each instruction watched
 
@@ -49,6 +52,19 @@ def trace_own_properties(case: Case, point: Point, allocation: Allocation, trace
     for hook in case.subject.own_properties:
         answer = _in_guest(hook, case, point, [named(case.shape.instance, allocation)], trace)
         trace.suspect |= as_truth(answer) is not True
+
+
+def imported_files(subject: Subject, deadline: Deadline) -> Stamps | None:
+    files: Stamps = {}
+    for hook in subject.hooks:
+        try:
+            stamps = guest_of(hook).ask({"stamps": True}, subject.timeout, deadline)
+        except Undecided:
+            return None
+        if isinstance(stamps, Misbehaviour):
+            return None
+        files |= stamps
+    return files
 
 
 def guest_of(hook: Hook) -> Function:
