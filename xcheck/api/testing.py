@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from xcheck.api.single import AllocationLike, InstanceLike, check
 from xcheck.campaigns.families.family import Family, FamilyOptions
 from xcheck.campaigns.run import seed_of
-from xcheck.campaigns.scenes import scene_of_result
+from xcheck.campaigns.scenes import bare_scene
 from xcheck.formats.instance_writer import plain_form
 from xcheck.model.instance import Instance
 from xcheck.model.verdict import Verdict
@@ -40,4 +40,4 @@ def assert_fair(
     result = check(instance, allocation, properties)
     if result.verdict is not Verdict.HOLDS:
         headline = [one.message for one in result.violations[:1]]
-        raise AssertionError("\n\n".join([*headline, check_text(result, scene_of_result(result))]))
+        raise AssertionError("\n\n".join([*headline, check_text(result, bare_scene(result))]))

@@ -29,11 +29,16 @@ def scene_of_instance(instance: Instance) -> Scene:
 
 
 def scene_of_result(result: CheckResult) -> Scene:
-    instance = result.instance
     if result.allocation is None and result.findings:
         return scene_of_finding(result.findings[0])
+    return _illustrated(bare_scene(result))
+
+
+def bare_scene(result: CheckResult) -> Scene:
+    """Only what the result says, which costs no time and is all that a terminal draws."""
+    instance = result.instance
     messages = [item.message for item in result.violations or result.findings]
-    scene = Scene(
+    return Scene(
         instance,
         None if result.allocation is None else indexed(instance, result.allocation),
         result.violations,
@@ -46,7 +51,6 @@ def scene_of_result(result: CheckResult) -> Scene:
         note=result.note,
         offers=result.offers,
     )
-    return _illustrated(scene)
 
 
 def scene_of_finding(finding: Finding) -> Scene:

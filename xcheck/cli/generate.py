@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from xcheck.cli import options
-from xcheck.cli.guard import emit
+from xcheck.cli.streams import emit
 
 
 @click.command("generate")

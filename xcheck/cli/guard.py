@@ -1,82 +1,87 @@
 """Turns every way in which a command can stop into a message and the right exit code."""
 
-import io
 import json
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Mapping
 from contextlib import suppress
-from functools import wraps
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
+from xcheck.cli.streams import emit, remark, safe_streams
 from xcheck.model.errors import InputError
-from xcheck.reports.text import printable
 
 _BAD_INPUT, _UNKNOWN = 2, 3
+_WORDS = "xcheck.words"
+
+
+class Unsaved(InputError):
+    """A file could not be written, but the result has been printed."""
 
 
 class GuardedGroup(click.Group):
-    def add_command(self, cmd: click.Command, name: str | None = None) -> None:
-        assert cmd.callback is not None
-        cmd.callback = _guarded(str(cmd.name), cmd.callback)
-        super().add_command(cmd, name)
+    """Its commands return their exit code."""
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[_WORDS] = list(args)
+        return super().parse_args(ctx, args)
 
-def _guarded(name: str, callback: Callable[..., int]) -> Callable[..., None]:
-    @wraps(callback)
-    def run(**options: Any) -> None:
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
+    def invoke(self, ctx: click.Context) -> NoReturn:
         # A CI system cancels a job with SIGTERM, which deserves the same report as Ctrl-C.
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
-            code = callback(**options)
+            with safe_streams():
+                sys.exit(self._exit_code(ctx))
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+
+    def _exit_code(self, ctx: click.Context) -> int:
+        code, printed = _UNKNOWN, False
+        try:
+            return int(super().invoke(ctx))
+        except click.exceptions.Exit:  # after --help
+            raise
+        except click.UsageError as error:
+            code = _BAD_INPUT
+            message = f"{error.format_message()} See '{(error.ctx or ctx).command_path} --help'."
         except InputError as error:
-            code = _stop(name, options, _BAD_INPUT, str(error))
+            code, message, printed = _BAD_INPUT, str(error), isinstance(error, Unsaved)
         except KeyboardInterrupt:
-            code = _stop(name, options, _UNKNOWN, "interrupted")
+            message = "interrupted"
         except MemoryError:
-            code = _stop(name, options, _UNKNOWN, "out of memory")
+            message = "out of memory"
         except Exception as error:  # Python's own exit code, 1, would read as `fails`
             if os.environ.get("XCHECK_DEBUG"):
                 raise
-            cause = f"xcheck itself failed with {type(error).__name__}: {error}"
-            code = _stop(name, options, _UNKNOWN, f"{cause} (XCHECK_DEBUG=1 shows where)")
-        finally:
-            signal.signal(signal.SIGTERM, previous)
-        sys.exit(code)
+            message = f"xcheck itself failed with {type(error).__name__}: {error}"
+            message += " (XCHECK_DEBUG=1 shows where)"
+        remark(f"{'Error' if code == _BAD_INPUT else 'unknown'}: {message}")
+        words = ctx.meta[_WORDS]
+        if "--json" in words and not printed:
+            verdict = {"verdict": "unknown"} if code == _UNKNOWN else {}
+            with suppress(InputError):
+                emit(json.dumps({**verdict, "error": message}))
+        _replace_junit(words[0], self._legible_options(words), message)
+        return code
 
-    return run
-
-
-def emit(text: str, *, err: bool = False) -> None:
-    """A reader that has gone, such as `head`, must not change the exit code."""
-    try:
-        click.echo(text, err=err)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 2 if err else 1)
-
-
-def inputs_of(options: dict[str, Any]) -> list[str]:
-    named = [options.get(key) for key in ("instance", "allocation", "file")]
-    return [*filter(None, named), *options.get("paths", ())]
+    def _legible_options(self, words: list[str]) -> Mapping[str, Any]:
+        """As much as can be read of a command line that may be wrong."""
+        if (command := self.commands.get(words[0])) is None:
+            return {}
+        return command.make_context(
+            words[0], words[1:], resilient_parsing=True, ignore_unknown_options=True
+        ).params
 
 
-def _stop(name: str, options: dict[str, Any], code: int, message: str) -> int:
-    emit(f"{'Error' if code == _BAD_INPUT else 'unknown'}: {printable(message)}", err=True)
-    if options.get("as_json"):
-        verdict = {"verdict": "unknown"} if code == _UNKNOWN else {}
-        emit(json.dumps({**verdict, "error": message}))
-    if options.get("junit"):  # or else the last run's file would speak for this one
-        from xcheck.formats.destinations import check_writable
+def _replace_junit(command: str, options: Mapping[str, Any], message: str) -> None:
+    """Or else the last run's file would speak for this one."""
+    if options.get("junit"):
+        from xcheck.cli.outputs import check_output
         from xcheck.formats.files import write_atomically
         from xcheck.reports.junit import junit_of_error
 
         with suppress(InputError):
-            check_writable(options["junit"], sparing=inputs_of(options))
-            write_atomically(options["junit"], junit_of_error(name, message))
-    return code
+            check_output("junit", options)
+            write_atomically(options["junit"], junit_of_error(command, message))

@@ -1,5 +1,6 @@
 """Progress on stderr: a bar in a terminal, and a plain line now and then in a log."""
 
+import os
 import sys
 import threading
 import time
@@ -8,10 +9,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from xcheck.campaigns.run import WATCHER, Observer
-from xcheck.cli.guard import emit
+from xcheck.cli.streams import remark
 from xcheck.model.finding import Finding
 from xcheck.reports.terminal.findings import title_of
-from xcheck.reports.text import printable
+from xcheck.reports.text import WIDTH
 
 _BAR_AFTER, _BAR_EVERY, _LINE_EVERY = 1.0, 0.2, 15.0  # seconds
 
@@ -35,12 +36,12 @@ class _Progress(Observer):
         with self._screen:
             if self._bar is not None:
                 self._bar.clear()
-            emit(printable(f"Found: {title_of(finding)}{saved}"), err=True)
+            remark(f"Found: {title_of(finding)}{saved}")
 
     def show_until(self, over: threading.Event) -> None:
-        if not sys.stderr.isatty():
+        if sys.stderr is None or not sys.stderr.isatty():
             while not over.wait(_LINE_EVERY):
-                emit(f"{self._elapsed():.0f} s: {self._count() or 'working'}", err=True)
+                remark(f"{self._elapsed():.0f} s: {self._count() or 'working'}")
         elif not over.wait(_BAR_AFTER):
             self._draw_until(over)
 
@@ -48,12 +49,15 @@ class _Progress(Observer):
         from tqdm import tqdm
 
         tqdm.set_lock(threading.RLock())  # its own lock would start a helper process
-        layout = "|{bar:30}| {desc}" if self._total or self._limit else "{desc}"
-        with tqdm(total=1, bar_format=layout, leave=False) as self._bar:
+        # Left to itself, tqdm draws nothing on a terminal that reports no size.
+        width = os.get_terminal_size(sys.stderr.fileno()).columns or WIDTH
+        with tqdm(total=1, bar_format="{desc}", leave=False, ncols=width - 1, nrows=2) as self._bar:
             while not over.wait(_BAR_EVERY):
                 by_count = self._done / self._total if self._total else 0
                 by_time = self._elapsed() / self._limit if self._limit else 0
                 with self._screen:
+                    if self._total or self._limit:  # a campaign may learn its size late
+                        self._bar.bar_format = "|{bar:30}| {desc}"
                     self._bar.n = min(1, max(by_count, by_time))
                     self._bar.set_description_str(f"{self._elapsed():.0f} s  {self._count()}")
 

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 import click
 
 from xcheck.cli import options
-from xcheck.cli.guard import emit
+from xcheck.cli.streams import emit
 
 if TYPE_CHECKING:
     from xcheck.model.scene import Scene
@@ -17,13 +17,12 @@ if TYPE_CHECKING:
 def command(file: str, html: str | None, latex: str | None, as_json: bool) -> int:
     """Draw an instance or a finding."""
     from xcheck.campaigns.scenes import scene_of_finding, scene_of_instance
-    from xcheck.formats.destinations import check_writable
+    from xcheck.cli.outputs import check_outputs
     from xcheck.formats.files import write_atomically
     from xcheck.formats.json_text import dump_json
     from xcheck.formats.load import is_finding_file, load_finding, load_instance
 
-    for path in filter(None, (html, latex)):
-        check_writable(path, sparing=[file])
+    check_outputs({"file": file, "html": html, "latex": latex})
     if is_finding_file(file):
         scene = scene_of_finding(load_finding(file))
     else:

@@ -18,7 +18,7 @@ _SHOWN = 5  # violations of each property
 _MOST_BUNDLES = 40
 
 
-def check_text(result: CheckResult, scene: Scene | None) -> str:
+def check_text(result: CheckResult, scene: Scene) -> str:
     heading = result.allocator and wrapped(
         f"{result.allocator}. {result.note or ''}", "Allocator: "
     )
@@ -52,7 +52,7 @@ def mwis_text(result: MwisResult) -> str:
 
 def search_text(result: SearchResult) -> str:
     what = listed(result.properties)
-    sentence = f"no engine could settle whether an allocation is {what}."
+    sentence = f"no engine finished the search for {what}."
     if result.findings:
         sentence = result.findings[0].message
     elif result.verdict is Verdict.NONE:
@@ -79,9 +79,8 @@ def _picture(scene: Scene | None, allocation: Mapping[str, list[str]] | None) ->
         return draw(replace(scene, message=None, caveats=()))
     if len(allocation) > _MOST_BUNDLES:
         return f"The allocation has {len(allocation):,} bundles; --json prints them."
-    return "\n".join(
-        wrapped(f"{name}: {', '.join(held) or '-'}") for name, held in allocation.items()
-    )
+    lines = (f"{name}: {', '.join(held) or '-'}" for name, held in allocation.items())
+    return "\n".join(wrapped(line, "  ").removeprefix("  ") for line in lines)
 
 
 def _summary(result: CheckResult) -> list[str]:
