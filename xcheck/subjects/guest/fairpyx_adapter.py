@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import inspect
+import random
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,7 @@ def fairpyx_allocator(name: str) -> Callable[[dict[str, Any]], object]:
     try:
         import fairpyx
         import fairpyx.algorithms
+        import numpy
     except ImportError as error:
         raise ImportError(
             f"{error}. fairpyx 0.1 needs an environment of its own: install 'fairpyx==0.1' and "
@@ -44,6 +46,9 @@ def fairpyx_allocator(name: str) -> Callable[[dict[str, Any]], object]:
             agent_conflicts={student["id"]: set(student["forbidden"]) for student in students},
             items=list(conflicts),
         )
+        # Some algorithms draw lots, and a finding must show again when it is replayed.
+        random.seed(0)
+        numpy.random.seed(0)
         return fairpyx.divide(known[name], instance=problem)
 
     return allocate
