@@ -1,6 +1,6 @@
 """The simpler instances to try in place of one that fails, all within its family."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -22,25 +22,31 @@ EVERY_VALUE_UP_TO = 1_000
 Reduction = Callable[[Instance, Family], Iterable[Instance]]
 
 
-def size(instance: Instance) -> tuple[int, ...]:
-    """Every accepted step lowers this, so shrinking ends."""
+def size(instance: Instance) -> Iterator[int]:
+    """Every accepted step lowers this in dictionary order, so shrinking ends.
+
+    It is lazy, since the first few measures settle most comparisons.
+    """
     courses, students = instance.courses, instance.students
-    spans = [span for course in courses for span in course.spans()]
-    return (
-        len(courses) + len(students),
-        len(courses),
-        sum(mask.bit_count() for mask in instance.conflicts),
-        len(instance.listed_conflicts) + sum(course.section_of is not None for course in courses),
-        sum(len(student.forbidden) for student in students),
-        len(spans),
-        sum(course.seats for course in courses),
-        sum(len(courses) + 1 if student.cap is None else student.cap for student in students),
-        sum(sum(student.utilities) for student in students),
-        len({time for span in spans for time in span}),
-        compacted(instance).courses != courses,
-        sum(end - start for start, end in spans),
-        _in_time_order(instance).courses != courses,
-        _renamed(instance) != instance,
+    yield len(courses) + len(students)
+    yield len(courses)
+    yield sum(mask.bit_count() for mask in instance.conflicts)
+    yield len(instance.listed_conflicts) + sum(course.section_of is not None for course in courses)
+    yield sum(len(student.forbidden) for student in students)
+    yield len(spans := [span for course in courses for span in course.spans()])
+    yield sum(course.seats for course in courses)
+    yield sum(len(courses) + 1 if student.cap is None else student.cap for student in students)
+    yield sum(sum(student.utilities) for student in students)
+    yield len({time for span in spans for time in span})
+    yield compacted(instance).courses != courses
+    yield sum(end - start for start, end in spans)
+    yield _in_time_order(instance).courses != courses
+    yield _renamed(instance) != instance
+
+
+def is_below(instance: Instance, bar: Sequence[int]) -> bool:
+    return next(
+        (own < other for own, other in zip(size(instance), bar, strict=True) if own != other), False
     )
 
 

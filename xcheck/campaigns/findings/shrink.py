@@ -8,7 +8,7 @@ import numpy as np
 
 from xcheck.campaigns.families import bulk
 from xcheck.campaigns.families.family import Bounds, Family
-from xcheck.campaigns.findings.reductions import QUICK, THOROUGH, Reduction, size
+from xcheck.campaigns.findings.reductions import QUICK, THOROUGH, Reduction, is_below, size
 from xcheck.campaigns.judges.outcome import Judge
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
@@ -55,23 +55,21 @@ class Shrinker:
         return self.best is not before
 
     def _step(self, candidates: Iterable[Instance]) -> bool:
-        bar = size(self.best.instance)
+        bar = list(size(self.best.instance))
         for candidate in candidates:
-            if candidate in self._tried:
+            if candidate in self._tried or not is_below(candidate, bar):
                 continue
             if len(self._tried) >= _MOST_TRIALS:
                 raise Undecided("too many steps")
             self._tried.add(candidate)
             for _ in range(_FLAKY_TRIES if self.best.flaky else 1):
-                if finding := self._same_fault(candidate, bar):
+                if finding := self._same_fault(candidate):
                     self.best = replace(finding, flaky=self.best.flaky)
                     self._improved(self.best)
                     return True
         return False
 
-    def _same_fault(self, instance: Instance, bar: tuple[int, ...] | None = None) -> Finding | None:
-        if bar is not None and size(instance) >= bar:
-            return None
+    def _same_fault(self, instance: Instance) -> Finding | None:
         with closing(self._judge.outcomes([instance], self._deadline)) as outcomes:
             findings = next(outcomes).findings
         return next((one for one in findings if one.fault == self.best.fault), None)
