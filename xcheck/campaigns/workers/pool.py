@@ -1,132 +1,120 @@
-"""Runs tasks on any executor, and yields their results in the order of the tasks."""
+"""Runs tasks on any crew of workers, and yields their results in the order of the tasks."""
 
 import concurrent.futures as futures
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import islice
-from typing import Protocol, TypeVar
+from typing import Any, Protocol
 
+from xcheck.campaigns.workers.task import Lost, Result, Task, WorkerFailure, guarded
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import InputError
-from xcheck.subjects.running import at_work
 
-Task = TypeVar("Task")
-Result = TypeVar("Result")
+__all__ = ["Lost", "Pool"]
 
-_AHEAD = 8  # tasks for each worker, so that one slow task does not leave the others idle
-_ATTEMPTS = 3
+_UNDER_WAY = 4  # tasks for each worker, so that its next one is always at hand
+_HELD = 256  # results for each worker that may wait behind a slow task
+_MOST_FAILURES = 3  # of workers, in a row; after that, more tries will not help
 _LATE_SECONDS = 8.0  # past the deadline, for a task to report
+_POLL_SECONDS = 0.5
 
-
-@dataclass(frozen=True, slots=True)
-class Lost:
-    """Stands in for the result of a task that gave none."""
-
-    reason: str
+Pending = futures.Future[Any]
 
 
 class Crew(Protocol):
-    """Workers behind a standard executor."""
+    def headcount(self) -> int:
+        """How many tasks can run at once. Raises WorkerFailure if none ever will."""
 
-    @property
-    def size(self) -> int: ...
+    def submit(self, work: Callable[[Any], object], task: object) -> Pending:
+        """The future gives the result of `guarded(work, task)`."""
 
-    @property
-    def executor(self) -> futures.Executor: ...
+    def abandon(self) -> None:
+        """No one needs the tasks submitted so far."""
 
-    def dismiss(self, *, busy: bool) -> None:
-        """Ends the workers' part. `busy` says that tasks are under way, which no one needs."""
+    def dismiss(self) -> None: ...
 
 
 class Pool:
-    """Workers start on first use."""
-
     def __init__(self, workers: int = 1, scheduler: str | None = None) -> None:
-        self._workers, self._scheduler = workers, scheduler
+        self.is_remote = scheduler is not None
         self._crew: Crew | None = None
+        if scheduler is not None:
+            from xcheck.campaigns.workers.cluster import Cluster
 
-    @property
-    def is_remote(self) -> bool:
-        return self._scheduler is not None
+            self._crew = Cluster(scheduler)
+        elif workers > 1:
+            from xcheck.campaigns.workers.local import LocalProcesses
+
+            self._crew = LocalProcesses(workers)
 
     def map(
         self, work: Callable[[Task], Result], tasks: Iterable[Task], deadline: Deadline
     ) -> Generator[tuple[Task, Result | Lost], None, None]:
-        """Takes tasks only as they are needed, so there may be no end to them."""
-        if self._workers == 1 and self._scheduler is None:
-            yield from ((task, _guarded(work, task)) for task in tasks)
+        """Answers every task. It takes them only as needed, so there may be no end to them."""
+        if self._crew is None:
+            yield from ((task, guarded(work, task)) for task in tasks)
             return
-        waiting: deque[tuple[Task, futures.Future[Result | Lost]]] = deque()
-        tasks, attempts = iter(tasks), 0
+        tasks, waiting = iter(tasks), deque[tuple[Task, Pending]]()
         try:
-            while True:
-                room = max(0, _AHEAD * self._hired().size - len(waiting))
-                waiting.extend((task, self._submit(work, task)) for task in islice(tasks, room))
-                if not waiting:
-                    return
-                task, future = waiting[0]
-                try:
-                    result = _result_of(future, deadline)
-                except futures.BrokenExecutor:
-                    attempts += 1
-                    self.close(busy=True)
-                    if attempts < _ATTEMPTS:
-                        waiting = deque((one, self._submit(work, one)) for one, _ in waiting)
-                        continue
-                    result = Lost("the workers kept dying")
-                attempts = 0
-                waiting.popleft()
-                yield task, result
+            yield from _in_order(self._crew, work, tasks, waiting, deadline)
+        except WorkerFailure as failure:
+            lost = Lost(str(failure))
+            for task, future in waiting:
+                yield task, future.result() if _has_result(future) else lost
+            yield from ((task, lost) for task in tasks)
         finally:
-            if [future for _, future in waiting if not future.cancel() and not future.done()]:
-                self.close(busy=True)
+            for _, future in waiting:
+                future.cancel()
+            self._crew.abandon()
 
-    def close(self, *, busy: bool = False) -> None:
+    def close(self) -> None:
         crew, self._crew = self._crew, None
         if crew is not None:
-            crew.dismiss(busy=busy)
-
-    def _submit(self, work: Callable[[Task], Result], task: Task) -> futures.Future[Result | Lost]:
-        try:
-            return self._hired().executor.submit(_guarded, work, task)
-        except futures.BrokenExecutor as error:
-            broken: futures.Future[Result | Lost] = futures.Future()
-            broken.set_exception(error)
-            return broken
-
-    def _hired(self) -> Crew:
-        if self._crew is None and self._scheduler is not None:
-            from xcheck.campaigns.workers.cluster import Cluster
-
-            self._crew = Cluster(self._scheduler)
-        elif self._crew is None:
-            from xcheck.campaigns.workers.local import LocalProcesses
-
-            self._crew = LocalProcesses(self._workers)
-        return self._crew
+            crew.dismiss()
 
 
-def _guarded(work: Callable[[Task], Result], task: Task) -> Result | Lost:
-    try:
-        with at_work():
-            return work(task)
-    except InputError:
-        raise
-    except Exception as error:
-        return Lost(f"xcheck itself failed with {type(error).__name__}: {error}")
+def _in_order(
+    crew: Crew,
+    work: Callable[[Task], Result],
+    tasks: Iterator[Task],
+    waiting: deque[tuple[Task, Pending]],
+    deadline: Deadline,
+) -> Iterator[tuple[Task, Result | Lost]]:
+    """Whatever is handed out and not yet answered stays in `waiting`."""
+    late, under_way, failures = Deadline(deadline.at + _LATE_SECONDS), set[Pending](), 0
+    while True:
+        size, under_way = crew.headcount(), {one for one in under_way if not one.done()}
+        room = min(_UNDER_WAY * size - len(under_way), _HELD * size - len(waiting))
+        for task in islice(tasks, max(0, room)):
+            waiting.append((task, crew.submit(work, task)))
+            under_way.add(waiting[-1][1])
+        if not waiting:
+            return
+        task, future = waiting[0]
+        if not future.done():
+            if late.passed:
+                raise WorkerFailure(f"no worker had answered when {OUT_OF_TIME}")
+            futures.wait({future, *under_way}, _POLL_SECONDS, futures.FIRST_COMPLETED)
+            continue
+        failures = 0 if _has_result(future) else failures + 1
+        result = _failure_of(future) if failures else future.result()
+        if failures == _MOST_FAILURES:
+            raise WorkerFailure(result.reason)
+        waiting.popleft()
+        yield task, result
 
 
-def _result_of(future: futures.Future[Result | Lost], deadline: Deadline) -> Result | Lost:
-    late = Deadline(deadline.at + _LATE_SECONDS)
-    while not futures.wait([future], timeout=min(1.0, late.remaining)).done:
-        if future.cancelled():
-            return Lost("the scheduler dropped the task")
-        if late.passed:
-            return Lost(f"no worker had answered when {OUT_OF_TIME}")
-    try:
-        return future.result()
-    except (InputError, futures.BrokenExecutor):
-        raise
-    except Exception as error:
-        return Lost(f"a worker failed with {type(error).__name__}: {error}")
+def _has_result(future: Pending) -> bool:
+    return future.done() and not future.cancelled() and future.exception() is None
+
+
+def _failure_of(future: Pending) -> Lost:
+    """Nothing but bad input is raised here: a worker's SystemExit(0) would read as a pass."""
+    if future.cancelled():
+        return Lost("the scheduler dropped a task")
+    error = future.exception()
+    if isinstance(error, InputError):
+        raise error
+    if isinstance(error, WorkerFailure):
+        return Lost(str(error))
+    return Lost(f"a worker failed with {type(error).__name__}: {error}")
