@@ -5,10 +5,13 @@ from dataclasses import replace
 from random import Random
 
 from xcheck.campaigns.families.assembly import (
+    course_id,
     replaced,
+    student_id,
     with_courses,
     with_row,
     with_students,
+    with_utilities,
 )
 from xcheck.campaigns.families.family import Family
 from xcheck.model.instance import Instance
@@ -99,9 +102,33 @@ def _access(instance: Instance, family: Family, rng: Random) -> Instance:
     return with_courses(instance, replaced(instance.courses, j, replace(course, seats=seats)))
 
 
+def _another_student(instance: Instance, family: Family, rng: Random) -> Instance:
+    """A near copy, since rivals for the same courses make an allocator work hardest."""
+    count = len(instance.students)
+    if count >= family.students.high:
+        return _utility(instance, family, rng)
+    student = replace(rng.choice(instance.students), id=student_id(count))
+    return _cap(with_students(instance, [*instance.students, student]), family, rng)
+
+
+def _another_course(instance: Instance, family: Family, rng: Random) -> Instance:
+    count = len(instance.courses)
+    if count >= family.courses.high:
+        return _timing(instance, family, rng)
+    j = rng.randrange(count)
+    course = replace(instance.courses[j], id=course_id(count))
+    if course.interval is not None and rng.random() < 0.7:
+        start = rng.choice(instance.first_spans)[1]
+        course = replace(course, interval=(start, start + 1))
+    rows = [(*student.utilities, student.utilities[j]) for student in instance.students]
+    return with_courses(with_utilities(instance, rows), [*instance.courses, course])
+
+
 _MUTATIONS: tuple[Callable[[Instance, Family, Random], Instance], ...] = (
     *[_utility] * 4,
     *[_timing] * 2,
     _cap,
     _access,
+    _another_student,
+    _another_course,
 )
