@@ -14,7 +14,7 @@ from xcheck.campaigns.exhaustive.oracle import Oracle
 from xcheck.campaigns.families.family import Family
 from xcheck.campaigns.families.strategies import instances_of
 from xcheck.campaigns.fuzzing.plan import plan_of
-from xcheck.campaigns.judges.cross_check import CrossCheck
+from xcheck.campaigns.judges.cross_check import CrossCheck, _Case
 from xcheck.campaigns.judges.outcome import outcome_of
 from xcheck.engines.cpsat import solving
 from xcheck.engines.cpsat.points import find_point
@@ -61,8 +61,9 @@ def _rates(goal: float, baseline: tuple, tuned: tuple) -> Iterator[str]:
 
 
 def plain_cross_check(examples: int) -> tuple[float, int]:
-    """The same comparisons, with Hypothesis draws, no batches and CP-SAT's default parameters."""
+    """The same comparisons, with Hypothesis draws, a model per question and default parameters."""
     solving._solver = lambda *_, **__: solving.cp_model.CpSolver()
+    _Case._model = property(_Case._model.func)
     lanes, turns = plan_of(Subject(), SIZES).lanes, count()
 
     def compare(subject: Subject, instance: xcheck.Instance) -> None:

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from xcheck.allocators.registry import base_name, resolve, theorem_gaps
 from xcheck.campaigns.judges.best_bundles import MWIS_NAMES, ask_mwis, require_same_best
 from xcheck.campaigns.judges.calls import built_in_answer
 from xcheck.campaigns.judges.direct import QUESTION_SECONDS, rule_on
 from xcheck.campaigns.judges.outcome import Outcome
-from xcheck.engines.panel import Panel, engine
+from xcheck.engines.panel import Panel
 from xcheck.engines.protocol import Query
 from xcheck.model.allocation import Allocation, Bundle, named, welfare
 from xcheck.model.deadline import Deadline
@@ -18,6 +20,9 @@ from xcheck.model.offer import Offer, stages
 from xcheck.properties.checker import audit, verifier
 from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.subject import Subject
+
+if TYPE_CHECKING:
+    from xcheck.engines.cpsat.allocation_model import AllocationModel
 
 MIDWAY = "midway"  # the cause of a violation in an allocator's run, before its end
 DEEP_SHARE = 20  # one small instance in this many also has its count and best welfare compared
@@ -82,7 +87,7 @@ class CrossCheck:
         if direct is None or direct.undecided:
             return
         case = _Case(outcome, Query(outcome.instance, parts), answer, not direct.violations, panel)
-        steps: dict[str, Callable[[], None]] = {"verdict": case.verdict, "search": case.search}
+        steps: dict[str, Callable[[], None]] = {"search": case.search, "verdict": case.verdict}
         if invariant := _invariant(name, outcome.instance):
             steps["invariant"] = lambda: case.invariant(invariant, trace)
         if deep:
@@ -122,7 +127,7 @@ def _compare_mwis(
     outcome.comparisons += [f"mwis-without-{name}" for name in replies if name not in answers]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class _Case:
     outcome: Outcome
     query: Query
@@ -130,18 +135,30 @@ class _Case:
     fair: bool  # by the direct checker
     panel: Panel
 
+    @cached_property
+    def _model(self) -> "AllocationModel":
+        """Building it costs more than solving it, so `search` and then `verdict` use the one."""
+        from xcheck.engines.cpsat.engine import model_of
+
+        return model_of(self.query, self.panel.deadline)
+
+    def search(self) -> None:
+        instance, found = self.query.instance, self._model.find()
+        if found is None and self.fair:
+            raise Disagreement("existence", {"cpsat": "none", "allocator": self._named()})
+        if found is None:
+            self._ask(("cpsat", "brute"), self.query)
+        elif flaw := verifier(instance, self.query.parts, self.panel)(found):
+            sides = {"cpsat": named(instance, found), "direct": flaw}
+            raise Disagreement("the allocation from cpsat", sides)
+
     def verdict(self) -> None:
-        pinned = replace(self.query, pinned=self.allocation)
-        if self.fair != (engine("cpsat").search(pinned, self.panel.deadline) is not None):
+        model = self._model
+        model.pin(self.allocation)
+        if self.fair != (model.find() is not None):
             verdicts = ("holds", "fails") if self.fair else ("fails", "holds")
             sides = dict(zip(("direct", "cpsat"), verdicts, strict=True))
             raise Disagreement(f"the allocation {self._named()}", sides)
-
-    def search(self) -> None:
-        if self._ask(("cpsat",), self.query) is None:
-            if self.fair:
-                raise Disagreement("existence", {"cpsat": "none", "allocator": self._named()})
-            self._ask(("cpsat", "brute"), self.query)
 
     def invariant(self, part: str, trace: list[Offer]) -> None:
         """Nothing changes between accepted offers, so this covers the end of Phase 1 too."""

@@ -36,16 +36,16 @@ class CpSatEngine:
             return [answer for question in questions for answer in self.mwis([question], deadline)]
 
     def search(self, query: Query, deadline: Deadline) -> Allocation | None:
-        model = _build(query, deadline, counting=False)
+        model = model_of(query, deadline)
         if query.maximize:
             model.maximize(model.welfare)
         return model.find()
 
     def count(self, query: Query, deadline: Deadline) -> int:
-        return _build(query, deadline, counting=True).count()
+        return model_of(query, deadline, counting=True).count()
 
 
-def _build(query: Query, deadline: Deadline, *, counting: bool) -> AllocationModel:
+def model_of(query: Query, deadline: Deadline, *, counting: bool = False) -> AllocationModel:
     model = AllocationModel(query.instance, deadline, counting)
     if query.pinned is not None:
         model.pin(query.pinned)
