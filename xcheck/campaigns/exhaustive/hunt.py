@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from xcheck.campaigns.conclusion import conclude
 from xcheck.campaigns.exhaustive.impossibility import hunt_case
-from xcheck.campaigns.exhaustive.sweep import sweep
+from xcheck.campaigns.exhaustive.sweep import proved, sweep
 from xcheck.campaigns.families import shapes
 from xcheck.campaigns.families.family import Bounds, Family
 from xcheck.campaigns.families.graphs import ATLAS_NODES, distinct_timetables
@@ -40,7 +40,7 @@ def hunt(subject: Subject, options: Mapping[str, object], run: Run) -> CampaignR
         statement = f"Not settled whether {claim}. It holds in {counted(result.cases, 'case')}{of}."
     else:
         source = "" if graphs is None else f", from {counted(graphs, 'graph')} up to isomorphism"
-        statement = f"Proved: {claim}. That took {counted(result.cases, 'case')}{source}."
+        statement = f"{proved(run)}: {claim}. That took {counted(result.cases, 'case')}{source}."
     return conclude("hunt", run, statement, result.findings, result.undecided, scope)
 
 

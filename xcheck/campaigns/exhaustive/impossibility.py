@@ -28,7 +28,7 @@ _CEILINGS = (1, 2, 3, 4, 6, 9, 14, 20, 40, 100)  # above the lowest utility, for
 
 def hunt_case(case: Case) -> Settled:
     deadline = case.deadline.within(case.subject.timeout)
-    hunter, settled = _Hunter(case), Settled()
+    hunter, settled = _Hunter(replace(case, deadline=deadline)), Settled()
     try:
         point = hunter.hit(case.shape.box, deadline)
         if point is not None:
@@ -39,7 +39,8 @@ def hunt_case(case: Case) -> Settled:
             settled.finding = next(iter(outcome.findings), None)
             settled.undecided = outcome.undecided or ["a hit was not confirmed"]
     except Undecided as reason:
-        settled.undecided.append(str(reason))
+        alone = deadline.passed and not case.deadline.passed
+        settled.undecided.append("a case reached its --timeout" if alone else str(reason))
     except Disagreement as sides:
         outcome = Outcome(case.shape.at(hunter.point), None, case.subject.properties)
         outcome.disagreed("hunt", sides)

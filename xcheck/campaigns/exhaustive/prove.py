@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from xcheck.campaigns.conclusion import conclude
 from xcheck.campaigns.exhaustive.paths import prove_case
-from xcheck.campaigns.exhaustive.sweep import sweep
+from xcheck.campaigns.exhaustive.sweep import proved, sweep
 from xcheck.campaigns.families import shapes
 from xcheck.campaigns.families.family import Bounds, Family
 from xcheck.campaigns.run import Run
@@ -14,14 +14,21 @@ from xcheck.model.wording import counted
 from xcheck.subjects.subject import Subject
 
 _DEFAULT = Family(Bounds(1, 2), Bounds(1, 4), Bounds(1, 3), utility=Bounds(0, 1000))
+_BY_END = "file order (courses are listed by end time)"
+_UNTIMED = "times and sections (courses have none)"
+_FIXED_TIMES = {
+    "interval": [_BY_END, "exact times (no equal ends)"],
+    "weekly": [_BY_END, "exact times (first meetings never overlap)"],
+    "any": [_UNTIMED],
+    "none": [_UNTIMED],
+}
 
 
 def prove(subject: Subject, options: Mapping[str, object], run: Run) -> CampaignResult:
     family = _DEFAULT.suited_to(subject.allocator).having(options)
     if not family.identical and options.get("courses") is None:
-        family = replace(
-            family, courses=Bounds(1, 3)
-        )  # each student's utilities multiply the paths
+        # Each student's utilities multiply the paths.
+        family = replace(family, courses=Bounds(1, 3))
     shapes.require_listable(family)
 
     total = run.shard.share_of(shapes.count_shapes(family, shapes.count_patterns))
@@ -43,19 +50,18 @@ def prove(subject: Subject, options: Mapping[str, object], run: Run) -> Campaign
     elif result.undecided:
         statement = f"Not proved that {claim}. Of {counted(total, 'case')}, {result.cases:,} hold."
     else:
+        source = counted(patterns, "overlap pattern")
         statement = (
-            f"Proved: {claim}. That took {work}, from {counted(patterns, 'overlap pattern')}. "
+            f"{proved(run)}: {claim}. That took {work}, from {source}. "
             f"Not varied: {'; '.join(not_varied)}."
         )
     return conclude("prove", run, statement, result.findings, result.undecided, scope)
 
 
 def _not_varied(subject: Subject, family: Family) -> list[str]:
-    fixed = ["ids", "utilities other than whole numbers"]
-    if family.graph in ("interval", "weekly"):
-        fixed[:0] = ["file order (courses are listed by end time)", "exact times (no equal ends)"]
+    fixed = [*_FIXED_TIMES[family.graph], "ids", "utilities other than whole numbers"]
     if isinstance(subject.allocator, str):
         fixed.append("the rule for ties")
     if subject.hooks:
-        fixed.append("the hash seed, and state that the code keeps between calls")
+        fixed.append("the hash seed, and whatever the code reads as it is imported")
     return fixed

@@ -105,6 +105,10 @@ def sweep(
     return result
 
 
+def proved(run: Run) -> str:
+    return "Proved" if run.shard.of == 1 else "Proved in part"
+
+
 def _add(result: Sweep, case: Case, settled: Settled, journal: Journal) -> None:
     if settled.undecided:
         result.leave_open(case.shape, settled.undecided)

@@ -87,6 +87,9 @@ def _in_guest(hook: Hook, case: Case, point: Point, more: list[object], trace: T
     if isinstance(result, Misbehaviour):
         trace.escapes.append(f"on symbolic utilities, {hook.label} {result.story.rstrip('.')}")
         return result
-    trace.constraints += [(tuple(factors), bound) for factors, bound in result["constraints"]]
+    if result["spoilt"]:  # it has kept symbolic numbers, and every path would need a new process
+        guest_of(hook).close()
+    else:
+        trace.constraints += [(tuple(factors), bound) for factors, bound in result["constraints"]]
     trace.escapes += result["escapes"]
     return value_of(result["reply"])

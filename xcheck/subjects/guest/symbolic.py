@@ -11,7 +11,6 @@ import linecache
 import math
 import operator
 import os
-import re
 import sys
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -20,12 +19,18 @@ from operator import add, mul, neg, sub
 from types import FrameType
 from typing import Any
 
-from .loading import is_library
+from .loading import is_library, is_standard
+from .printing import only_prints
 
-_PRINTING = re.compile(r"\s*(print|(logging|logger|log)\.(debug|info|warning))\([^;]*$")
+_TEXT = "a utility is turned into text"
+_MOST_ESCAPES = 3
 
 
 def place_of(frame: FrameType | None) -> str:
+    return line_at(*_position_of(frame))
+
+
+def _position_of(frame: FrameType | None) -> tuple[str, int]:
     """The innermost line of the user's own code, or failing that, of a library's."""
     frames = []
     while frame is not None:
@@ -33,7 +38,8 @@ def place_of(frame: FrameType | None) -> str:
             frames.append((frame.f_code.co_filename, frame.f_lineno))
         frame = frame.f_back
     frames = [one for one in frames if one[0] != "<string>"] or frames
-    return line_at(*next((one for one in frames if not is_library(one[0])), frames[0]))
+    outside = [one for one in frames if not is_standard(one[0])] or frames
+    return next((one for one in frames if not is_library(one[0])), outside[0])
 
 
 def line_at(path: str, number: int) -> str:
@@ -61,17 +67,11 @@ class Path:
         return answer
 
     def escape(self, what: str) -> None:
-        place = place_of(sys._getframe())
-        if what == "text" and _PRINTING.match(place.partition(": ")[2]):
-            return
-        if (
-            len(self.escapes) < 3
-            and (note := f"{_ESCAPES.get(what, what)} at {place}") not in self.escapes
-        ):
-            self.escapes.append(note)
-
-
-_ESCAPES = {"text": "a utility is turned into text"}
+        position = _position_of(sys._getframe())
+        if len(self.escapes) < _MOST_ESCAPES and not (what == _TEXT and only_prints(*position)):
+            note = f"{what} at {line_at(*position)}"
+            if note not in self.escapes:
+                self.escapes.append(note)
 
 
 @lru_cache(maxsize=None)  # noqa: UP033
@@ -275,9 +275,9 @@ _CONVERSIONS: dict[str, tuple[Callable[..., Any], str]] = {
     "ceil": (math.ceil, "a utility is rounded"),
     "trunc": (math.trunc, "a utility is rounded"),
     "invert": (operator.invert, "a bit operation on a utility"),
-    "str": (str, "text"),
-    "repr": (repr, "text"),
-    "format": (format, "text"),
+    "str": (str, _TEXT),
+    "repr": (repr, _TEXT),
+    "format": (format, _TEXT),
 }
 _NONLINEAR: dict[str, tuple[Callable[..., Any], str]] = {
     "floordiv": (operator.floordiv, "// of a utility"),

@@ -1,0 +1,158 @@
+"""Takes stock of everything that a function could keep from one call to the next."""
+
+from __future__ import annotations
+
+import functools
+import gc
+import os
+import random
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from types import CodeType, FrameType, FunctionType, GeneratorType, MethodType, ModuleType
+from typing import Any
+
+from .loading import is_standard
+from .symbolic import Sym
+
+_OWN_FOLDER = os.path.dirname(__file__)
+_PACKAGE = re.compile(r".*(site|dist)-packages.[^/\\]+")
+_CACHE = type(functools.lru_cache(maxsize=None)(len))
+_ATOMS = {type(None), bool, int, str, bytes, range}
+_SHARED_GENERATOR = random.seed.__self__  # type: ignore[attr-defined]
+_MOST_OBJECTS = 200_000
+
+
+class Ownership:
+    """Tells the code under test from libraries. If it is installed, its package is its own."""
+
+    def __init__(self) -> None:
+        self._package: str | None = None
+
+    def covers(self, path: str) -> bool:
+        if is_standard(path) or path.startswith(_OWN_FOLDER):
+            return False
+        installed = _PACKAGE.match(path)
+        package = installed[0] if installed else ""
+        if self._package is None:  # a walk meets the function under test first
+            self._package = package
+        return package in ("", self._package)
+
+
+class Stock:
+    """Lists of (variable, mark), which differ between two stocks if anything has changed."""
+
+    def __init__(self, function: object, ownership: Ownership) -> None:
+        self._ownership = ownership
+        self._seen: dict[int, object] = {}  # kept alive, so that no id is used twice
+        self._later: list[tuple[str, object]] = []
+        self.holder_of_unknowns: str | None = None
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about pickling iterators
+            self.fixed = self._marks([("", function)])
+            # A first call may fill these: functools caches, and modules imported on demand.
+            self.warmed = self._marks(self._later)
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self._seen) < _MOST_OBJECTS
+
+    def _marks(self, pending: list[tuple[str, Any]]) -> list[tuple[str, object]]:
+        marks: list[tuple[str, object]] = []
+        while pending and self.is_complete:
+            name, value = pending.pop()
+            kind = type(value)
+            if kind in _ATOMS:
+                marks.append((name, (kind, value)))
+            elif kind is float:
+                marks.append((name, repr(value)))
+            elif kind is Sym:
+                self.holder_of_unknowns = name
+            elif id(value) in self._seen:
+                marks.append((name, id(value) if kind is FunctionType else id(kind)))
+            else:
+                self._seen[id(value)] = value
+                parts = list(self._parts(name, value))
+                marks.append((name, (id(kind), len(parts))))
+                pending += parts[::-1]
+        return marks
+
+    def _parts(self, name: str, value: Any) -> Iterator[tuple[str, object]]:
+        kind = type(value)
+        if kind is FunctionType:
+            yield from self._of_function(name, value)
+        elif issubclass(kind, (type, ModuleType)):
+            yield name, id(value)
+            if self._is_theirs(value):
+                for key, one in list(vars(value).items()):
+                    if not key.startswith("__") or type(one) is FunctionType:
+                        yield key, one
+                yield name, getattr(value, "__bases__", ())
+        elif kind is _CACHE:
+            yield name, value.__wrapped__
+            self._later += [(name, one) for one in gc.get_referents(value)]
+        else:
+            yield from ((name, one) for one in _contents(value))
+
+    def _of_function(self, name: str, function: FunctionType) -> Iterator[tuple[str, object]]:
+        code = function.__code__
+        theirs = self._ownership.covers(code.co_filename)
+        yield name, id(code)
+        yield from vars(function).items()
+        for variable, cell in zip(code.co_freevars, function.__closure__ or ()):  # noqa: B905
+            yield variable, gc.get_referents(cell)
+        if not theirs:
+            return
+        parameters = code.co_varnames[: code.co_argcount]
+        yield from zip(parameters[::-1], (function.__defaults__ or ())[::-1])  # noqa: B905
+        yield from (function.__kwdefaults__ or {}).items()
+        for variable in _names_in(code):
+            yield variable, function.__globals__.get(variable)
+            if variable in sys.modules:
+                self._later.append((variable, sys.modules[variable]))
+
+    def _is_theirs(self, holder: type | ModuleType) -> bool:
+        name = holder.__module__ if isinstance(holder, type) else holder.__name__
+        module = sys.modules.get(name) if isinstance(holder, type) else holder
+        path = getattr(module, "__dict__", {}).get("__file__")
+        return self._ownership.covers(path) if path else name not in sys.builtin_module_names
+
+
+def first_change(before: list[tuple[str, object]], after: list[tuple[str, object]]) -> str | None:
+    """The variable in which two lists of marks first differ."""
+    if before == after:
+        return None
+    pairs = zip(before, after)  # noqa: B905
+    return next((new[0] for old, new in pairs if old != new), max(before, after, key=len)[-1][0])
+
+
+@functools.lru_cache(maxsize=None)  # noqa: UP033
+def _names_in(code: CodeType) -> list[str]:
+    inner = [name for one in code.co_consts if type(one) is CodeType for name in _names_in(one)]
+    return sorted({*code.co_names, *inner})
+
+
+def _contents(value: Any) -> list[object]:
+    kind = type(value)
+    if kind in (list, tuple, set, frozenset):
+        return list(value)
+    if kind is dict:
+        return [*value, *value.values()]
+    if kind is CodeType or value is _SHARED_GENERATOR:  # draws from it are watched elsewhere
+        return []
+    if kind is MethodType:
+        return [value.__func__, value.__self__]
+    if kind is FrameType:
+        return [value.f_lasti, *(one for one in gc.get_referents(value) if type(one) is not dict)]
+    if kind is GeneratorType:
+        return [getattr(value.gi_frame, "f_lasti", None), *gc.get_referents(value)]
+    try:  # the one way to see inside compiled objects, such as arrays and counters
+        recipe = value.__reduce_ex__(2)
+        return [kind, *recipe[:3], *(list(items or ()) for items in recipe[3:5])]
+    except Exception:
+        return [kind, *gc.get_referents(value), repr(value) if _is_counter(kind) else None]
+
+
+def _is_counter(kind: type) -> bool:
+    return kind.__module__ == "itertools"
