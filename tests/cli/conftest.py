@@ -20,7 +20,7 @@ STAR = {
 @pytest.fixture
 def saved(workdir):
     def saved(name, data):
-        (workdir / name).parent.mkdir(exist_ok=True)
+        (workdir / name).parent.mkdir(parents=True, exist_ok=True)
         (workdir / name).write_text(json.dumps(data))
         return name
 

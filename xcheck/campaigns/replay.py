@@ -1,5 +1,6 @@
 """The `replay` command. It never runs code that a finding names."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,23 +10,26 @@ from xcheck.campaigns.findings.confirm import confirmed
 from xcheck.campaigns.findings.store import versions
 from xcheck.campaigns.judges.best_bundles import MWIS_NAMES
 from xcheck.campaigns.judges.cross_check import MIDWAY, CrossCheck
-from xcheck.campaigns.judges.direct import DirectJudge, judge_allocation
+from xcheck.campaigns.judges.direct import QUESTION_SECONDS, DirectJudge, judge_allocation
 from xcheck.campaigns.judges.existence import ExistenceJudge
 from xcheck.campaigns.judges.outcome import Judge, Outcome, outcome_of
 from xcheck.campaigns.judges.users_mwis import MWIS, mwis_flaw
 from xcheck.campaigns.run import Run
+from xcheck.campaigns.search import search
 from xcheck.engines.panel import Panel
 from xcheck.model.allocation import indexed
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.finding import Finding, Kind
-from xcheck.model.property_names import PROPERTY_NAMES
+from xcheck.model.property_names import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
 from xcheck.model.results import CampaignResult
 from xcheck.model.wording import counted
 from xcheck.subjects.hook import Hook
 from xcheck.subjects.subject import Subject
 
 _FLAKY_TRIES = 50
+_NOTHING_STORED = "there is no stored allocation to check; give "
+_STORED = "checked the stored allocation"
 
 
 def replay(saved: Sequence[Finding], given: Subject, run: Run) -> CampaignResult:
@@ -39,18 +43,24 @@ def replay(saved: Sequence[Finding], given: Subject, run: Run) -> CampaignResult
             fate = "fails" if outcome.findings else "unknown" if outcome.undecided else "passes"
             fates.append({"file": old.file, "result": fate, "method": how})
             if outcome.findings:
-                findings.append(_as_seen_now(old, outcome.findings, subject, run.deadline))
+                new = _as_seen_now(old, outcome.findings, subject, run.deadline)
+                findings.append(replace(new, replay=_command_for(old, given, subject)))
             run.observer.advance(1)
     verb = "fails" if len(findings) == 1 else "fail"
     statement = f"{len(findings)} of {counted(len(saved), 'saved finding')} still {verb}."
+    if unsettled := len(saved) - sum(fate["result"] != "unknown" for fate in fates):
+        statement += f" {unsettled} could not be settled."
+    if any(fate["method"] == _STORED for fate in fates):
+        statement += " A stored allocation never changes: name your code to run it again."
     return conclude("replay", run, statement, findings, undecided, {"replayed": fates})
 
 
 def _subject_for(old: Finding, given: Subject) -> Subject:
-    names = old.properties or (old.property,)
-    asked = (*(str(name) for name in names if name in PROPERTY_NAMES), *given.asked)
-    if not asked and (old.property or old.properties):
-        asked = ("feasible",)
+    names = [*old.properties, *_at_stake(old)]
+    asked = [name for name in old.properties if name in PROPERTY_NAMES]
+    covered = basic_parts(asked) + ("feasible",) * bool(asked)
+    asked += [name for name in _at_stake(old) if name in PROPERTY_NAMES and name not in covered]
+    asked = [*asked, *given.asked] or ["feasible" if names else DEFAULT_PROPERTY]
     allocator = given.allocator
     if allocator is None and old.allocator is not None and is_built_in(old.allocator):
         allocator = old.allocator
@@ -58,45 +68,78 @@ def _subject_for(old: Finding, given: Subject) -> Subject:
     return replace(subject, allocator=None) if old.property == MWIS else replace(subject, mwis=None)
 
 
+def _at_stake(old: Finding) -> tuple[str, ...]:
+    """The properties without which a pass would say nothing about the finding."""
+    if old.kind is Kind.NONEXISTENCE:
+        return old.properties or tuple((old.property or DEFAULT_PROPERTY).split(" and "))
+    if old.property is None and old.kind is Kind.VIOLATION:
+        return old.properties or (DEFAULT_PROPERTY,)
+    return () if old.property is None else (old.property,)
+
+
 def _try_again(old: Finding, subject: Subject, deadline: Deadline) -> tuple[Outcome, str]:
-    needed = (old.kind is Kind.NONEXISTENCE and old.properties) or (old.property,)
-    missing = [name for name in needed if name and name not in (*PROPERTY_NAMES, MWIS)]
+    missing = [name for name in _at_stake(old) if name not in (*PROPERTY_NAMES, MWIS)]
     if missing and not _is_given(missing, subject):
         why = f"it is about {missing[0]}, which runs only if you give it with --property"
         return Outcome(old.instance, undecided=[why]), "not tried"
 
+    if old.kind is Kind.DISAGREEMENT:
+        return _retry_disagreement(old, subject, deadline), "cross-checked again"
     judge: Judge
     if old.kind is Kind.NONEXISTENCE:
         judge, how = ExistenceJudge(subject), "searched again"
-    elif not isinstance(subject.allocator, Hook) and (
-        old.kind is Kind.DISAGREEMENT or (subject.allocator and old.cause == MIDWAY)
-    ):
-        subject = replace(subject, allocator=subject.allocator or "auto")
+    elif isinstance(subject.allocator, str) and old.cause == MIDWAY:
         judge, how = CrossCheck(subject, thorough=True), "cross-checked again"
     elif subject.allocator is not None or subject.mwis is not None:
-        judge, how = (
-            DirectJudge(subject),
-            f"ran {subject.mwis.label if subject.mwis else subject.label}",
-        )
+        label = subject.mwis.label if subject.mwis else subject.label
+        judge, how = DirectJudge(subject), f"ran {label}"
     else:
-        return _verify_stored(old, subject, deadline), "checked the stored allocation"
+        stored = _verify_stored(old, subject, deadline)
+        return stored, "not tried" if stored.undecided and not stored.findings else _STORED
     for _ in range(_FLAKY_TRIES if old.flaky else 1):
         outcome = outcome_of(judge, old.instance, deadline)
         if outcome.findings or outcome.undecided:
             break
-    if old.kind is Kind.DISAGREEMENT:
-        _retry_disagreement(old, outcome, subject, deadline)
     return outcome, how
 
 
-def _retry_disagreement(
-    old: Finding, outcome: Outcome, subject: Subject, deadline: Deadline
-) -> None:
-    """The engines may have fallen out over a stored allocation, whatever the allocator does now."""
+def _retry_disagreement(old: Finding, subject: Subject, deadline: Deadline) -> Outcome:
+    """Puts every question that the engines may have fallen out over, whoever's code is given."""
+    built_in = subject.allocator if isinstance(subject.allocator, str) else "auto"
+    judge = CrossCheck(replace(subject, allocator=built_in), thorough=True)
+    outcome = outcome_of(judge, old.instance, deadline)
+    others = []
+    if isinstance(subject.allocator, Hook):
+        others.append(outcome_of(DirectJudge(subject), old.instance, deadline))
     if old.allocation is not None:
-        stored = _verify_stored(replace(old, kind=Kind.VIOLATION), subject, deadline)
-        outcome.findings += [confirmed(finding, subject, deadline) for finding in stored.findings]
+        others.append(_verify_stored(replace(old, kind=Kind.VIOLATION), subject, deadline))
+    for other in others:
+        outcome.findings += [confirmed(finding, subject, deadline) for finding in other.findings]
+        outcome.undecided += other.undecided
+    if old.cause in ("search", "count", "welfare"):
+        _search_again(old, subject, deadline, outcome)
+    if old.cause == "direct" and subject.allocator is None and old.allocation is None:
+        outcome.undecided.append(_NOTHING_STORED + "--allocator or --command")
+    outcome.undecided += [
+        f"{name} abstained this time"
+        for name in old.answers or ()
+        if old.cause == "mwis" and f"mwis-without-{name}" in outcome.comparisons
+    ]
     outcome.findings[:] = [one for one in outcome.findings if one.kind is Kind.DISAGREEMENT]
+    return outcome
+
+
+def _search_again(old: Finding, subject: Subject, deadline: Deadline, outcome: Outcome) -> None:
+    """The cross-check asks every engine only about small instances."""
+    panel = Panel(deadline=deadline.within(QUESTION_SECONDS))
+    count, maximize = old.cause == "count", old.cause == "welfare"
+    result = search(old.instance, subject, panel, count=count, maximize=maximize)
+    outcome.findings += result.findings
+    outcome.undecided += [
+        f"{name}: {why}"
+        for name, why in result.abstained.items()
+        if name in (old.answers or ()) or not result.engines
+    ]
 
 
 def _is_given(names: Sequence[str], subject: Subject) -> bool:
@@ -111,7 +154,7 @@ def _verify_stored(old: Finding, subject: Subject, deadline: Deadline) -> Outcom
     about_a_property = old.property is not None and old.property != MWIS
     if old.allocation is None or not (old.kind is Kind.VIOLATION or about_a_property):
         option = "--mwis" if old.property == MWIS else "--allocator or --command"
-        outcome.undecided.append(f"there is no stored allocation to check; give {option}")
+        outcome.undecided.append(_NOTHING_STORED + option)
         return outcome
     allocation = indexed(instance, old.allocation)
     if old.property != MWIS:
@@ -145,5 +188,14 @@ def _as_seen_now(
         flaky=old.flaky,
         versions=versions(),
         file=old.file,
-        replay=subject.replay_command(str(old.file)),
     )
+
+
+def _command_for(old: Finding, given: Subject, subject: Subject) -> str:
+    """With the built-in choices made this time, which the file does not record."""
+    words = [
+        word for name in given.asked if name in PROPERTY_NAMES for word in ("--property", name)
+    ]
+    if isinstance(given.allocator, str):
+        words += ["--allocator", given.allocator]
+    return f"{subject.replay_command(str(old.file))} {shlex.join(words)}".rstrip()

@@ -61,7 +61,11 @@ def search(
         ask = _by_enumeration if subject.own_properties else _by_engines
         opinions = ask(query, subject, panel, count)
     except Disagreement as sides:
-        findings = _found(instance, "search", sides, properties)
+        # `replay` goes by this to ask the same question again.
+        comparison = "count" if count else "search"
+        if maximize and sides.question != "the count":
+            comparison = "welfare"
+        findings = _found(instance, comparison, sides, properties)
         return SearchResult(Verdict.DISAGREEMENT, properties, findings=findings)
     if not opinions.answers:
         return SearchResult(Verdict.UNKNOWN, properties, abstained=opinions.abstained)

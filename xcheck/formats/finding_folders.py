@@ -1,10 +1,10 @@
 """Findings from files and whole folders."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from xcheck.formats.files import FilePath
+from xcheck.formats.files import FilePath, accessing
 from xcheck.formats.load import is_finding_file, load_finding
 from xcheck.formats.places import warn
 from xcheck.model.finding import Finding
@@ -17,11 +17,22 @@ def load_findings(paths: Iterable[FilePath]) -> list[Finding]:
         if not os.path.isdir(path):
             files.append(path)
             continue
-        for file in sorted(Path(path).rglob("*.[jJ][sS][oO][nN]")):
-            if any(part.startswith(".") for part in file.relative_to(path).parts) or file.is_dir():
-                continue
+        for file in _json_files(Path(path), set()):
             if is_finding_file(file):
                 files.append(file)
             else:
                 warn(f"{file} is not a finding, and was left out.")
     return [load_finding(file) for file in dict.fromkeys(os.fspath(one) for one in files)]
+
+
+def _json_files(folder: Path, seen: set[str]) -> Iterator[Path]:
+    """Unlike a glob, this passes over no folder that is linked to or cannot be read."""
+    seen.add(os.path.realpath(folder))
+    with accessing(folder, "read it"):
+        entries = sorted(one for one in folder.iterdir() if not one.name.startswith("."))
+    for entry in entries:
+        if os.path.isdir(entry):
+            if os.path.realpath(entry) not in seen:
+                yield from _json_files(entry, seen)
+        elif entry.suffix.lower() == ".json":
+            yield entry
