@@ -5,10 +5,7 @@ from xcheck.model.conflicts import members, overlap_masks
 from xcheck.model.course import Course, clock
 from xcheck.model.instance import Instance
 from xcheck.model.scene import Scene
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+from xcheck.model.wording import counted
 
 
 def amount(instance: Instance, value: int) -> str:
@@ -60,7 +57,6 @@ def facts(scene: Scene) -> list[tuple[str, str]]:
     found.append(("Charity", charity if spare else "empty"))
     if own := own_values(instance, allocation):
         found.append(("Welfare", f"{instance.in_units(sum(own)):,}"))
-        found.append(
-            ("Own utility", f"{amount(instance, min(own))} to {amount(instance, max(own))}")
-        )
+        ends = (amount(instance, end) for end in sorted({min(own), max(own)}))
+        found.append(("Own utility", " to ".join(ends)))
     return found

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from xcheck.model.allocation import Allocation
 from xcheck.model.instance import Instance
-from xcheck.reports.drawing.facts import counted, holders, when
+from xcheck.model.wording import counted
+from xcheck.reports.drawing.facts import holders, when
 
 COLOURS = 8  # .c0 to .c7 in page.css; names are always shown too, so they may repeat
 _MOST_HOLDERS = 3  # beyond this, stripes and names are too small to read

@@ -7,7 +7,8 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from xcheck.reports.drawing.facts import counted
+from xcheck.model.wording import counted
+from xcheck.reports.coverage import comparisons_made, families_tried
 from xcheck.reports.text import printable
 
 _PACKAGE = "xcheck.reports.html"
@@ -29,6 +30,7 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(counted=counted, spelt=_spelt)
+    environment.filters.update(comparisons_made=comparisons_made, families_tried=families_tried)
     environment.globals["asset"] = _asset
     return environment
 

@@ -67,16 +67,21 @@ def _detail(scene: Scene) -> Detail:
     return Detail(main_layout(instance), graph, actual, fair, envy_rows(scene), steps_of(scene))
 
 
+def _short(name: str) -> str:
+    """A user's property by its function alone; the page gives the whole name below."""
+    return name.rpartition(":")[2]
+
+
 def _headline(scene: Scene) -> str:
     finding, asked = scene.finding, " and ".join(scene.properties)
     if scene.evidence is Evidence.CONTRADICTED:
         return "A finding that does not check out"
     if scene.witness is not None:
-        return f"{scene.witness.property} fails"
+        return f"{_short(scene.witness.property)} fails"
     if finding is not None and finding.kind is Kind.NONEXISTENCE:
         return f"No allocation satisfies {asked or 'the properties'}"
     if finding is not None:
-        return _HEADLINES.get(finding.kind, f"{finding.property or asked} fails")
+        return _HEADLINES.get(finding.kind, f"{_short(finding.property or asked)} fails")
     if scene.verdict is None:
         return "Instance"
     if scene.verdict is Verdict.HOLDS:

@@ -7,29 +7,19 @@ from typing import Any
 from xcheck.model.results import CampaignResult, ClaimResult, ClaimsResult
 from xcheck.model.scene import Scene
 from xcheck.model.wording import counted
+from xcheck.reports.coverage import comparisons_made, families_tried
 from xcheck.reports.drawing import draw
 from xcheck.reports.terminal.findings import finding_text
-from xcheck.reports.terminal.lines import blocks, bullets, verdict_line
+from xcheck.reports.terminal.lines import blocks, bullets, listed, verdict_line
 from xcheck.reports.text import printable, wrapped
 
 _MOST_OPEN = 10
-_COMPARISONS = {
-    "direct": "the allocation, by the direct checker",
-    "verdict": "the same verdict from the CP-SAT model",
-    "search": "CP-SAT's own allocation, by the direct checker",
-    "mwis": "MWIS^k by the allocator, CP-SAT, CBC and enumeration",
-    "invariant": "EF1 after Phase 1 and each accepted offer (general: EFX)",
-    "count": "the count of fair allocations, by CP-SAT and enumeration",
-    "welfare": "the best welfare by all engines, and no less than the allocator's",
-    "own-property": "your property",
-    "own-mwis": "your MWIS^k, for every student",
-}
 
 
 def campaign_text(result: CampaignResult, scenes: Sequence[Scene]) -> str:
     scope: Mapping[str, Any] = result.scope
     replayed = [
-        printable(f"{one['result']:<8}{one['file']} ({one['method']})")
+        wrapped(f"{one['file']} ({one['method']})", f"{one['result']:<8}")
         for one in scope.get("replayed", ())
     ]
     unshrunk = result.command != "replay" and not all(one.shrunk for one in result.findings)
@@ -37,6 +27,7 @@ def campaign_text(result: CampaignResult, scenes: Sequence[Scene]) -> str:
         *(finding_text(scene, f"{number}. ") for number, scene in enumerate(scenes, start=1)),
         "Shrinking was cut short, so a smaller instance may exist." if unshrunk else None,
         replayed,
+        _tested(result),
         _comparisons(result),
         _open_ends(result),
         verdict_line(result.verdict, f"{result.statement} ({result.seconds:.1f} s)"),
@@ -66,10 +57,11 @@ def claims_text(result: ClaimsResult, scenes: Sequence[Sequence[Scene]]) -> str:
 
 def _claim(number: int, claim: ClaimResult, scenes: Sequence[Scene]) -> str:
     surprise = "as expected" if claim.as_expected else f"NOT AS EXPECTED ({claim.expected})"
+    scope = "; ".join(families_tried(claim.run)) or claim.run.statement
     facts = {
         "Source": claim.source,
         "Result": f"{claim.evidence}; {surprise}",
-        "Scope": None if claim.run.findings else claim.run.statement,
+        "Scope": None if claim.run.findings else scope,
         "Note": claim.note,
     }
     return blocks(
@@ -82,16 +74,14 @@ def _claim(number: int, claim: ClaimResult, scenes: Sequence[Scene]) -> str:
     )
 
 
+def _tested(result: CampaignResult) -> list[str]:
+    scope: Mapping[str, Any] = result.scope
+    lines = bullets(families_tried(result))
+    return lines and [wrapped(f"Tested for {listed(scope['properties'])}"), *lines]
+
+
 def _comparisons(result: CampaignResult) -> list[str]:
-    counts, lines = result.comparisons, []
-    for name, meaning in _COMPARISONS.items():
-        if name in ("count", "welfare"):
-            meaning += f", on {result.scope.get('count_and_welfare_share')}"
-        for other, times in counts.items():
-            if other.startswith(f"{name}-without-"):
-                meaning += f"; {other.rpartition('-')[2]} abstained on {times:,}"
-        if name in counts:
-            lines.append(wrapped(meaning, f"{counts[name]:>11,}  "))
+    lines = [wrapped(meaning, f"{times:>11,}  ") for times, meaning in comparisons_made(result)]
     return lines and ["Comparisons", *lines]
 
 

@@ -42,7 +42,8 @@ def _whose_fault(scene: Scene, finding: Finding) -> str:
         return ""
     if scene.fair_allocation is not None:
         example = bundles(named(scene.instance, scene.fair_allocation)) if scene.is_small else ""
-        return f"A fair allocation exists, so the allocator is at fault{example and ': '}{example}."
+        blame = ", so the allocator is at fault" if finding.allocator else ""
+        return f"A fair allocation exists{blame}{example and ': '}{example}."
     if finding.fair_verdict is Verdict.NONE:
         return f"No allocation is {listed(scene.properties)} here, so the claim is at fault."
     if finding.fair_verdict is Verdict.UNKNOWN:
