@@ -97,6 +97,16 @@ def test_utilitarian_matching_gives_one_student_two_conflicting_courses(cli):
 
 
 @needs_fairpyx
+def test_utilitarian_matching_fills_seats_at_the_cost_of_welfare(cli, script):
+    courses = [{"id": "a"}, {"id": "b", "seats": 2}]
+    students = [{"id": "s1", "cap": 2}, {"id": "s2", "cap": 1, "utilities": {"a": 1}}]
+    instance = script("two.json", json.dumps({"courses": courses, "students": students}))
+    options = ("--allocator", "fairpyx:utilitarian_matching", "--python", REAL)
+    data = cli("allocate", instance, *options, "--property", "max-welfare", "--json").data
+    assert (data["verdict"], data["allocation"]) == ("fails", {"s1": ["a", "b"], "s2": ["b"]})
+
+
+@needs_fairpyx
 def test_round_robin_is_feasible(cli):
     data = fuzz_real(cli, "round_robin", "--seats", "1..3", "--forbidden")
     assert (data["verdict"], data["examples"]) == ("holds", 300)

@@ -67,10 +67,10 @@ def test_a_hang_is_a_timeout_and_the_run_goes_on(fuzz, allocator, hang):
     assert (result.data["examples"], result.data["comparisons"]["direct"]) == (8, 7)
 
 
-def test_a_hang_at_the_end_of_the_time_is_no_pass(cli, allocator, instance):
-    options = allocator("time.sleep(600)")
-    result = cli("allocate", instance, *options, "--time", 0.5, "--timeout", 0.8, "--json")
-    assert result.data["verdict"] in ("fails", "unknown")
+def test_a_call_cut_short_by_the_time_limit_is_unknown(cli, allocator, instance, monkeypatch):
+    monkeypatch.setattr("xcheck.subjects.conversation.GRACE_SECONDS", 0.1)
+    result = cli("allocate", instance, *allocator("time.sleep(600)"), "--time", 0.5, "--json")
+    assert (result.exit_code, result.data["verdict"]) == (3, "unknown")
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,10 @@ class Misbehaviour:
     story: str  # completes a sentence that starts with the code's name
 
 
+class Stalled(Undecided):
+    """A call outlasted the run and its grace, but not its own limit. It may be a hang."""
+
+
 class Conversation(ABC):
     """Calls one piece of code, and starts it afresh whenever it has died or hung."""
 
@@ -74,7 +78,9 @@ class Conversation(ABC):
     def _timed_out(self, waited: float, timeout: float, hint: str = "") -> Misbehaviour:
         self.close()
         if waited < timeout:
-            raise Undecided(OUT_OF_TIME)
+            raise Stalled(
+                f"{OUT_OF_TIME}, and {self.hook.label} had not answered in {waited:.0f} s"
+            )
         return Misbehaviour(Kind.TIMEOUT, "timeout", f"gave no answer within {timeout:g} s.{hint}")
 
 
