@@ -2,6 +2,7 @@
 
 import contextlib
 import pickle
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -21,17 +22,7 @@ class Cluster:
     def __init__(self, address: str) -> None:
         if not address.strip():
             raise InputError("--scheduler is empty; give an address such as tcp://HOST:8786")
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                "--scheduler needs Dask: install xcheck with the extra [cluster]"
-            ) from None
-        try:
-            self._client = Client(address, timeout=_ANSWER_SECONDS, set_as_default=False)
-        except Exception as error:  # each kind of address fails in its own way
-            cause = str(error) or "it did not answer"
-            raise InputError(f"--scheduler {address}: cannot connect: {cause}") from None
+        self._client = _connected(address)
         self._address, self._executor = address, self._client.get_executor(pure=False)
         self._threads, self._next_count = 0, time.monotonic()
         self._vacant_since: float | None = None
@@ -79,6 +70,30 @@ class Cluster:
         elif self._vacant_since is None:
             self._vacant_since = time.monotonic()
             warn(f"No worker at {self._address}; waiting up to {_VACANT_SECONDS:g} s for one.")
+
+
+def _connected(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask: install xcheck with the extra [cluster]"
+        ) from None
+    client: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            client.set_result(Client(address, timeout=_ANSWER_SECONDS, set_as_default=False))
+        except Exception as error:
+            client.set_exception(error)
+
+    # Dask's timeout leaves out the handshake, so a port that accepts and is silent would hang it.
+    threading.Thread(target=connect, daemon=True).start()
+    try:
+        return client.result(2 * _ANSWER_SECONDS)
+    except Exception as error:  # each kind of address fails in its own way
+        cause = str(error) or "it did not answer"
+        raise InputError(f"--scheduler {address}: cannot connect: {cause}") from None
 
 
 class _Call:
