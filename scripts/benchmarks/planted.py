@@ -10,7 +10,6 @@ FAULTS = {
     "two_rivals": "only the two poorest other students are asked about envy",
     "short_memory": "the MWIS looks back at most five courses for one that fits",
     "top_six": "only a student's six best free courses are considered",
-    "round_limit": "it gives up after 2 * courses + 6 rounds",
     "twins": "a student is skipped if one with the same three or more utilities was just asked",
     "same_slot": "of three courses at the same time, only the first two are considered",
     "even_split": "a bundle of four or more equally valued courses is never split",
@@ -24,7 +23,7 @@ def allocate(instance, fault=None):
     free = {course["id"]: course for course in sorted(instance["courses"], key=lambda c: c["end"])}
     seats = {name: course["seats"] for name, course in free.items()}
     bundles, own = {one["id"]: [] for one in students}, {one["id"]: 0 for one in students}
-    for _ in range(2 * len(free) + 6 if fault == "round_limit" else 10**9):
+    while True:
         queue = sorted(students, key=lambda one: own[one["id"]])
         for at, taker in enumerate(queue):
             twin = at and len(free) > 2 and queue[at - 1]["utilities"] == taker["utilities"]

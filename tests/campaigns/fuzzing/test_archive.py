@@ -26,7 +26,8 @@ def test_the_nearest_miss_is_bred_and_some_offspring_fail():
     near, far = (judged(untimed([row]), allocation) for row in ([900, 440, 441], [999, 2, 3]))
     children = offspring(far, near, far)
     assert all(sorted(child.students[0].utilities)[1] > 3 for child in children[:20])
-    assert sum(bool(judged(child, allocation).findings) for child in children) > 40
+    alone = [child for child in children if len(child.students) == 1]
+    assert sum(bool(judged(child, allocation).findings) for child in alone) > 40
 
 
 def test_a_dull_tie_does_not_push_out_a_larger_shape():

@@ -15,7 +15,6 @@ from xcheck.properties.standing import NearMiss, Shape
 
 _DRIFT = 0.9  # a slightly worse newcomer still takes over, so the search crosses plateaus
 _TILT_SHARE = 0.3
-POWER = 2
 
 
 class _Elite(NamedTuple):
@@ -37,7 +36,7 @@ class Archive:
     def offspring(self, count: int, family: Family, rng: Random) -> list[Instance]:
         if not self._elites:
             return []
-        weights = [(1 + counted + pool) ** POWER for _, counted, pool in self._elites]
+        weights = [(1 + counted + pool) ** 2 for _, counted, pool in self._elites]
         return [
             tilted(parent.instance, parent.miss, family, rng)
             if rng.random() < _TILT_SHARE
