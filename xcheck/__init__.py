@@ -51,23 +51,32 @@ __all__ = [
     "replay",
     "search",
 ]
-_HOMES = (  # quickest to import first
-    "model.errors",
-    "model.results",
-    "formats.instance_writer",
-    "formats.load",
-    "api.single",
-    "api.testing",
-    "api.campaigns",
-)
+_HOMES = {
+    "api.campaigns": ("claims", "fuzz", "hunt", "prove", "replay"),
+    "api.single": ("allocate", "check", "mwis", "search"),
+    "api.testing": ("assert_fair", "generate", "instances"),
+    "formats.instance_writer": ("plain_form",),
+    "formats.load": ("load_instance",),
+    "model.errors": ("InputError",),
+    "model.finding": ("Finding",),
+    "model.instance": ("Instance",),
+    "model.results": (
+        "CampaignResult",
+        "CheckResult",
+        "ClaimsResult",
+        "MwisResult",
+        "SearchResult",
+    ),
+    "model.verdict": ("Verdict",),
+    "model.violation": ("Violation",),
+}
 
 
 def __getattr__(name: str) -> object:
-    if name in __all__:
-        for home in _HOMES:
-            if name in (names := vars(import_module(f"xcheck.{home}"))):
-                globals()[name] = names[name]
-                return names[name]
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"xcheck.{home}"), name)
+            return globals()[name]
     raise AttributeError(f"module 'xcheck' has no attribute {name!r}")
 
 

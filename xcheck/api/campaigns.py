@@ -72,7 +72,7 @@ def replay(
 
     places = _listed(paths)
     if not (saved := load_findings(places)):
-        raise InputError(f"{', '.join(map(str, places))}: there is no finding to replay")
+        raise InputError(f"there is no finding to replay in {', '.join(map(str, places)) or '[]'}")
     subject = subject_of(
         allocator, properties, command=command, python=python, mwis=mwis, timeout=timeout, echo=True
     )

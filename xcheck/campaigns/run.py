@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple
 
@@ -105,10 +106,10 @@ def open_run(
 ) -> Iterator[Run]:
     """Checks the options, and ends the workers afterwards."""
     observer = WATCHER.get()
-    if examples is not None and examples < 1:
-        raise InputError(f"--examples must be at least 1, not {examples}")
-    if not 1 <= workers <= _MOST_WORKERS:
-        raise InputError(f"--workers must be from 1 to {_MOST_WORKERS}, not {workers}")
+    if examples is not None:
+        examples = _whole("--examples", examples, least=1)
+    if (workers := _whole("--workers", workers, least=1)) > _MOST_WORKERS:
+        raise InputError(f"--workers may be at most {_MOST_WORKERS}, not {workers}")
     if out is not None:
         check_writable(out, folder=True)
     pool = Pool(workers, scheduler)
@@ -130,9 +131,14 @@ def open_run(
 
 
 def seed_of(seed: int | None) -> int:
-    if seed is not None and seed < 0:
-        raise InputError(f"--seed must not be negative, but is {seed}")
-    return secrets.randbelow(10**9) if seed is None else seed
+    return secrets.randbelow(10**9) if seed is None else _whole("--seed", seed, least=0)
+
+
+def _whole(option: str, value: object, least: int) -> int:
+    """A plain int, since a NumPy integer could not be saved in a finding."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{option} must be a whole number, at least {least}, not {value!r}")
+    return int(value)
 
 
 def _shard(text: str | None) -> Shard:

@@ -31,11 +31,20 @@ def check_output(key: str, options: Mapping[str, Any]) -> None:
         what = "folder" if key == "out" else "file"
         raise InputError(f"{_FLAGS[key]} needs the name of a {what}, not {path!r}")
     check_writable(path, folder=key == "out", sparing=_inputs(options))
+    if _is_standard_output(path) and (options.get("as_json") or os.path.isfile(path)):
+        raise InputError(f"{path}: {_FLAGS[key]} and standard output would both write there")
     if key == "save":
         check_allocation_path(path)
     elif Path(path).suffix.lower() in _INPUT_SUFFIXES and os.path.isfile(path):
         # As in `replay --junit findings/*.json`, where the report's own name was left out.
         raise InputError(f"{path}: {_FLAGS[key]} would overwrite this file, which is not a report")
+
+
+def _is_standard_output(path: str) -> bool:
+    try:
+        return os.path.samestat(os.stat(path), os.fstat(1)) and not Path(path).is_char_device()
+    except OSError:
+        return False
 
 
 def _inputs(options: Mapping[str, Any]) -> list[str]:

@@ -22,7 +22,7 @@ def command(file: str, html: str | None, latex: str | None, as_json: bool) -> in
     from xcheck.formats.json_text import dump_json
     from xcheck.formats.load import is_finding_file, load_finding, load_instance
 
-    check_outputs({"file": file, "html": html, "latex": latex})
+    check_outputs({"file": file, "html": html, "latex": latex, "as_json": as_json})
     if is_finding_file(file):
         scene = scene_of_finding(load_finding(file))
     else:

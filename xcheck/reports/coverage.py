@@ -19,6 +19,13 @@ _COMPARISONS = {
 _TRAITS = {"identical": "identical utilities", "forbidden": "forbidden courses"}
 
 
+def tested_for(result: CampaignResult) -> str:
+    """No property is checked when only a MWIS routine is under test."""
+    scope: Mapping[str, Any] = result.scope
+    allocates = any(family["allocator"] for family in scope["families"])
+    return f"Tested for {' and '.join(scope['properties'])}" if allocates else "Tested"
+
+
 def families_tried(result: CampaignResult) -> list[str]:
     scope: Mapping[str, Any] = result.scope
     return [

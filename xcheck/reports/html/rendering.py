@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from xcheck.model.wording import counted
-from xcheck.reports.coverage import comparisons_made, families_tried
+from xcheck.reports.coverage import comparisons_made, families_tried, tested_for
 from xcheck.reports.text import printable
 
 _PACKAGE = "xcheck.reports.html"
@@ -29,7 +29,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(counted=counted, spelt=_spelt)
+    environment.filters.update(counted=counted, spelt=_spelt, tested_for=tested_for)
     environment.filters.update(comparisons_made=comparisons_made, families_tried=families_tried)
     environment.globals["asset"] = _asset
     return environment

@@ -7,10 +7,10 @@ from typing import Any
 from xcheck.model.results import CampaignResult, ClaimResult, ClaimsResult
 from xcheck.model.scene import Scene
 from xcheck.model.wording import counted
-from xcheck.reports.coverage import comparisons_made, families_tried
+from xcheck.reports.coverage import comparisons_made, families_tried, tested_for
 from xcheck.reports.drawing import draw
 from xcheck.reports.terminal.findings import finding_text
-from xcheck.reports.terminal.lines import blocks, bullets, listed, verdict_line
+from xcheck.reports.terminal.lines import blocks, bullets, verdict_line
 from xcheck.reports.text import printable, wrapped
 
 _MOST_OPEN = 10
@@ -75,9 +75,8 @@ def _claim(number: int, claim: ClaimResult, scenes: Sequence[Scene]) -> str:
 
 
 def _tested(result: CampaignResult) -> list[str]:
-    scope: Mapping[str, Any] = result.scope
     lines = bullets(families_tried(result))
-    return lines and [wrapped(f"Tested for {listed(scope['properties'])}"), *lines]
+    return lines and [wrapped(tested_for(result)), *lines]
 
 
 def _comparisons(result: CampaignResult) -> list[str]:
