@@ -11,7 +11,16 @@ from pathlib import Path
 from random import Random
 
 import xcheck
-from benchmarks.measuring import Skipped, against, apart, command, median_of, process, timed
+from benchmarks.measuring import (
+    Skipped,
+    against,
+    apart,
+    command,
+    median_of,
+    process,
+    self_timed,
+    timed,
+)
 from benchmarks.pseudocode import algorithm_1
 from xcheck.allocators.registry import run_built_in
 from xcheck.model.allocation import welfare
@@ -21,8 +30,7 @@ UMASS = ROOT.parent / "shared" / "data" / "umass"
 
 
 def greedy() -> Iterator[str]:
-    literal = apart(timed_greedy, True)
-    [tuned] = median_of(3, partial(apart, timed_greedy, False))
+    literal, tuned = median_of(3, *(partial(apart, timed_greedy, way) for way in (True, False)))
     assert literal.output == tuned.output
     yield f"the same allocation. The pseudocode: {literal}. xcheck: {tuned}."
     yield against("times as fast", literal.seconds / tuned.seconds, 100)
@@ -42,8 +50,6 @@ def identical() -> Iterator[str]:
 
 def umass() -> Iterator[str]:
     _require_umass()
-    [ours] = median_of(5, partial(apart, timed_general))
-    yield f"general: {ours}, welfare {ours.output:,}"
     python = os.environ.get("XCHECK_FAIRPYX_PYTHON")
     if python is None:
         raise Skipped("set XCHECK_FAIRPYX_PYTHON to an interpreter that has fairpyx 0.1")
@@ -51,15 +57,16 @@ def umass() -> Iterator[str]:
     with tempfile.NamedTemporaryFile("w", suffix=".json") as plain:
         json.dump(xcheck.plain_form(instance), plain)
         plain.flush()
-        for name, times in (("round_robin", 5), ("iterated_maximum_matching", 1)):
-            run = process(
-                python, Path(__file__).with_name("time_fairpyx.py"), name, plain.name, times
+        rival = partial(self_timed, python, Path(__file__).with_name("time_fairpyx.py"), plain.name)
+        for name, rounds, times in (("round_robin", 9, 5), ("iterated_maximum_matching", 1, 1)):
+            ours, theirs = median_of(
+                rounds, partial(apart, timed_general, times), partial(rival, name, times)
             )
-            seconds, allocation = json.loads(run.output)
-            result = xcheck.check(instance, allocation)
+            result = xcheck.check(instance, theirs.output)
             failed = ", ".join(sorted({one.property for one in result.violations})) or "nothing"
-            yield f"{name}: {seconds:.3g} s, welfare {result.welfare:,}, fails {failed}"
-            yield against("times as fast", seconds / ours.seconds, 1)
+            yield f"general: {ours}, welfare {ours.output:,}"
+            yield f"{name}: {theirs}, welfare {result.welfare:,}, fails {failed}"
+            yield against("times as fast", theirs.seconds / ours.seconds, 1)
             yield against("more welfare", ours.output - result.welfare, 1)
 
 
@@ -115,11 +122,14 @@ def timed_greedy(literal: bool) -> tuple[float, object]:
     return timed(lambda: algorithm_1(instance) if literal else run_built_in("greedy", instance))
 
 
-def timed_general() -> tuple[float, int]:
+def timed_general(times: int) -> tuple[float, int]:
     import numpy  # noqa: F401  # loaded beforehand, as it is for fairpyx
 
-    instance = xcheck.load_instance(UMASS)
-    return timed(lambda: welfare(instance, run_built_in("general", instance)))
+    def once(instance: xcheck.Instance) -> tuple[float, int]:
+        return timed(lambda: welfare(instance, run_built_in("general", instance)))
+
+    # An instance keeps what was worked out about it, so each run gets a new one.
+    return sorted(once(xcheck.load_instance(UMASS)) for _ in range(times))[times // 2]
 
 
 def _require_umass() -> None:

@@ -1,14 +1,15 @@
 """Each measurement runs in a process of its own, so that its peak memory is its own."""
 
 import json
-import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+_LAUNCHER = [sys.executable, "-I", "-S", Path(__file__).with_name("launcher.py")]
 
 
 class Skipped(Exception):
@@ -27,18 +28,11 @@ class Measured:
 
 def process(*words: object) -> Measured:
     """The whole life of a process, which must succeed."""
-    with tempfile.TemporaryFile() as errors:
-        started = time.perf_counter()
-        child = subprocess.Popen(list(map(str, words)), stdout=subprocess.PIPE, stderr=errors)
-        output = child.stdout.read().decode()
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - started
-        if status:
-            errors.seek(0)
-            raise RuntimeError(f"{words} failed:\n{output[-2000:]}{errors.read().decode()}")
-    return Measured(
-        seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output
-    )
+    run = subprocess.run([*_LAUNCHER, *map(str, words)], capture_output=True, text=True)
+    if run.returncode:
+        raise RuntimeError(f"{words} failed:\n{run.stdout[-2000:]}{run.stderr}")
+    output, _, figures = run.stdout.rstrip().rpartition("\n")
+    return Measured(*map(float, figures.split()), output)
 
 
 def command(*words: object) -> Measured:
@@ -48,7 +42,12 @@ def command(*words: object) -> Measured:
 def apart(function: Callable[..., tuple[float, Any]], *arguments: object) -> Measured:
     """Calls a function that times itself, and returns its seconds and a JSON value."""
     call = f"from {function.__module__} import {function.__name__} as f; result = f(*{arguments!r})"
-    run = process(sys.executable, "-c", f"import json; {call}; print(json.dumps(result))")
+    return self_timed(sys.executable, "-c", f"import json; {call}; print(json.dumps(result))")
+
+
+def self_timed(*words: object) -> Measured:
+    """A process that prints its own seconds and a value, as JSON."""
+    run = process(*words)
     seconds, output = json.loads(run.output)
     return Measured(seconds, run.megabytes, output)
 

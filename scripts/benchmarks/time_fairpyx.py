@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 
 adapter = Path(__file__).parents[2] / "xcheck" / "subjects" / "guest" / "fairpyx_adapter.py"
-allocate = runpy.run_path(str(adapter))["fairpyx_allocator"](sys.argv[1])
-instance, times = json.loads(Path(sys.argv[2]).read_text()), []
+allocate = runpy.run_path(str(adapter))["fairpyx_allocator"](sys.argv[2])
+instance, times = json.loads(Path(sys.argv[1]).read_text()), []
 for _ in range(int(sys.argv[3])):
     started = time.perf_counter()
     allocation = allocate(instance)
