@@ -31,7 +31,7 @@ class _Run:
         self, instance: Instance, ties: Ties, deadline: Deadline, trace: list[Offer] | None
     ) -> None:
         self.instance, self.ties, self.deadline, self.trace = instance, ties, deadline, trace
-        self.holdings = Holdings(instance)
+        self.holdings = Holdings(instance, range(len(instance.courses)))
         self.audience = Audience(instance, self.holdings.own)
         self.ideal = [0] * len(instance.students)  # best_i(all courses)
         self.wishes: list[tuple[int, list[int]]] = [(0, [])] * len(instance.students)
@@ -83,8 +83,7 @@ class _Run:
         return []
 
     def _best_of_charity(self, student: int) -> tuple[int, list[int]]:
-        chooser = self.instance.students[student]
-        charity = [course for course, left in enumerate(self.holdings.seats_left) if left]
+        chooser, charity = self.instance.students[student], self.holdings.charity()
         best, courses = best_subset(self.instance, chooser, charity, self.ties, self.deadline)
         return best, sorted(courses, key=chooser.utilities.__getitem__, reverse=True)
 

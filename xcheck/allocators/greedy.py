@@ -44,11 +44,11 @@ class _Run:
         self, instance: Instance, ties: Ties, deadline: Deadline, trace: list[Offer] | None
     ) -> None:
         self.instance, self.ties, self.deadline, self.trace = instance, ties, deadline, trace
-        self.holdings = Holdings(instance)
         spans = instance.first_spans
         self.by_end = sorted(
             range(len(spans)), key=lambda course: (spans[course][1], ties.rank(course, len(spans)))
         )
+        self.holdings = Holdings(instance, self.by_end)
         self.queue = sorted(map(self._place_in_queue, range(len(instance.students))))
 
     def phase1(self) -> None:
@@ -64,12 +64,8 @@ class _Run:
 
     def phase2(self) -> None:
         """Give the poorest student the shortest helpful prefix of the charity, until none is."""
-        version, charity = -1, list[int]()
         while self.queue:
-            if version != self.holdings.charity_version:
-                version = self.holdings.charity_version
-                charity = [course for course in self.by_end if self.holdings.seats_left[course]]
-            student = self._poorest()
+            student, charity = self._poorest(), self.holdings.charity()
             t, best = self._shortest_helpful_prefix(student, charity)
             if not self._settle(2, student, charity[:t], best):
                 return
