@@ -63,7 +63,7 @@ def _run(claim: Claim, whole: Run) -> CampaignResult:
 
 def _result(claim: Claim, outcome: CampaignResult) -> ClaimResult:
     verdict = outcome.verdict
-    if verdict is Verdict.FAILS and not any(map(_refutes, outcome.findings)):
+    if verdict is Verdict.FAILS and not any(_decides(one, claim) for one in outcome.findings):
         verdict, broken = Verdict.UNKNOWN, [finding.message for finding in outcome.findings]
         outcome = replace(outcome, verdict=verdict, undecided=(*outcome.undecided, *broken))
     status, evidence = (
@@ -99,11 +99,13 @@ def _wording(claim: Claim, outcome: CampaignResult) -> tuple[str, str]:
     return "proved", "proved within this scope"
 
 
-def _refutes(finding: Finding) -> bool:
-    """A property that crashes refutes nothing, and nor does a limit."""
+def _decides(finding: Finding, claim: Claim) -> bool:
+    """A broken allocator can fail a claim, but never stand in for an expected counterexample."""
     if finding.kind in (Kind.VIOLATION, Kind.NONEXISTENCE):
         return True
-    return finding.kind is not Kind.TIMEOUT and not is_users_own(finding.property or "")
+    if finding.kind is Kind.TIMEOUT or is_users_own(finding.property or ""):
+        return False
+    return claim.expected is Verdict.HOLDS and not claim.negated
 
 
 def _standing(result: ClaimResult) -> Verdict:
