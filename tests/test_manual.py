@@ -16,12 +16,15 @@ XCHECK = [sys.executable, "-m", "xcheck"]
 PROGRAMS = {"xcheck": XCHECK, "scripts/run": XCHECK, "python": [sys.executable]}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/own-allocator.md"])
-def test_the_commands_print_what_the_page_shows(page, workdir):
+@pytest.mark.parametrize(
+    ("page", "least"),
+    [("README.md", 5), ("docs/own-allocator.md", 5), ("docs/claims.md", 1), ("docs/proving.md", 2)],
+)
+def test_the_commands_print_what_the_page_shows(page, least, workdir):
     (workdir / "instances").symlink_to(ROOT / "instances")
     commands = 0
     for language, block in re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(), re.S):
-        if language == "python":
+        if language in ("python", "toml"):
             (workdir / block.partition("\n")[0].removeprefix("# ")).write_text(block)
         for step in re.split(r"^\$ ", block, flags=re.M)[1:] if language == "console" else ():
             command, _, shown = step.partition("\n")
@@ -31,7 +34,7 @@ def test_the_commands_print_what_the_page_shows(page, workdir):
             assert doctest.OutputChecker().check_output(shown, run.stdout, flags), (command, run)
             assert run.returncode == bool(re.search("^fails", run.stdout, re.M))
             commands += 1
-    assert commands >= 5
+    assert commands >= least
 
 
 @pytest.mark.skipif(
