@@ -74,6 +74,13 @@ def test_csv_errors_name_the_cell(small, write):
         load_allocation(write("held.csv", "student,course\ns1,z\n"), small)
 
 
+def test_no_column_of_courses_is_dropped_in_silence(small, write, caplog):
+    with pytest.raises(InputError, match=r"column 3 .*a second column of courses"):
+        load_allocation(write("held.csv", "student,course,Course 2\ns1,a,b\n"), small)
+    load_allocation(write("held.csv", "student,course,elective\ns1,a,b\n"), small)
+    assert "held.csv: columns that were ignored: 'elective'" in caplog.text
+
+
 def test_other_extensions_are_refused(small, tmp_path):
     with pytest.raises(InputError, match=r"\.json or \.csv"):
         save_allocation(tmp_path / "out.xlsx", small, {})

@@ -99,6 +99,7 @@ def test_other_cells_settle_the_decimal_mark(read_folder, students, first):
         ("courses", "course,start,end\na,9:00,9:30", "row 2, missing column 'days'"),
         ("courses", "course,days,start,end\na,,1,2\nb,M,9:00,9:30", "row 3: 'a' has an integer"),
         ("courses", 'course\n"a\nb\n', "row 2: not valid CSV"),
+        ("courses", "course,days,from,to\na,M,9:00,9:30", "row 2, column 2 ('days'): there are da"),
         ("courses", "", "there is no header row"),
         ("students", "student,a,z\ns,1,2", "row 1, column 3 ('z'): this course is not in courses"),
         ("students", "student,forbiden\ns,a", "row 1, column 2 ('forbiden'): this course is not"),
@@ -126,6 +127,10 @@ def test_errors_name_file_row_column_and_cause(read_folder, name, text, message)
         ({"courses": "course,section_of\na,Logic\nb,logic"}, "kept apart: 'Logic', 'logic'"),
         ({"courses": "course\ncafé".encode("cp1252")}, "Windows-1252, in which line 2 has 'café'"),
         ({"students": "student,a\ns,1"}, "default utility: 'b'"),
+        ({"students": "student,cap,a,b\ns,1,2,3\nt,2,3"}, "row 3 has fewer cells"),
+        ({"students": "student,cap\ns,1"}, "no student has a utility above 0"),
+        ({"students": "student,a,b"}, "no student has a utility above 0"),
+        ({"courses": "course,days,time\na,M,1:30-2:30\nb,M,7:00-8:00"}, "is PM missing? 'a'."),
     ],
 )
 def test_assumptions_are_not_silent(read_folder, caplog, files, warning):
@@ -145,6 +150,9 @@ def test_other_code_pages_must_be_named(read_folder, monkeypatch, name, encoding
 def test_file_names(write, tmp_path):
     write("Courses.CSV", COURSES)
     with pytest.raises(InputError, match=r"there is no students\.csv"):
+        load_instance(tmp_path)
+    write("finding.json", "{}")
+    with pytest.raises(InputError, match=r"name one file, such as .*finding\.json"):
         load_instance(tmp_path)
     assert load_instance(write("students.csv", STUDENTS)) == EXPECTED
 

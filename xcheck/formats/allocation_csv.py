@@ -2,16 +2,18 @@
 
 import csv
 import io
+import re
 
 from xcheck.formats.names import Names, escaped
 from xcheck.formats.places import at
-from xcheck.formats.table import Table
+from xcheck.formats.table import Table, heading_key
 from xcheck.model.allocation import Allocation, NamedAllocation
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance
 
 STUDENT_HEADINGS = ("student id", "students")
 COURSE_HEADINGS = ("course id", "courses")
+_LAYOUT = "an allocation has one row for each student and course"
 
 
 def allocation_to_csv(allocation: NamedAllocation) -> str:
@@ -31,15 +33,16 @@ def allocation_to_csv(allocation: NamedAllocation) -> str:
     return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to see UTF-8
 
 
-def allocation_from_csv(text: str, instance: Instance) -> Allocation:
-    """Other columns, such as a registrar's names and dates, are ignored."""
+def allocation_from_csv(text: str, instance: Instance, where: str) -> Allocation:
+    """Other columns, such as names and dates, are ignored. `where` names the file in warnings."""
     table = Table(text, {"student": STUDENT_HEADINGS, "course": COURSE_HEADINGS}, "student")
-    table.name_columns()
+    ignored = table.name_columns()
     if "course" not in table.columns:
-        raise InputError(
-            f"row {table.header_number}: there is no column 'course'; "
-            "an allocation has one row for each student and course"
-        )
+        raise InputError(f"row {table.header_number}: there is no column 'course'; {_LAYOUT}")
+    for position in ignored:
+        if re.fullmatch(r"course(id)?#?\d+", heading_key(table.header[position])):
+            place = table.place(table.header_number, position)
+            raise InputError(f"{place}: a second column of courses; {_LAYOUT}")
     students = Names(instance.student_index, "student")
     courses = Names(instance.course_index, "course")
     bundles: list[list[int]] = [[] for _ in instance.students]
@@ -49,4 +52,5 @@ def allocation_from_csv(text: str, instance: Instance) -> Allocation:
         if row.text("course"):
             with at(row.place("course")):
                 bundle += courses.positions(row.cells[table.columns["course"]])
+    table.warn_of_guesses(ignored, where)
     return tuple(tuple(sorted(bundle)) for bundle in bundles)

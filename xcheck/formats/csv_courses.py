@@ -9,7 +9,7 @@ from xcheck.formats.builder import InstanceBuilder
 from xcheck.formats.csv_numbers import Numbers
 from xcheck.formats.limits import check_size
 from xcheck.formats.names import Names
-from xcheck.formats.places import at, shown
+from xcheck.formats.places import at, listed, shown, warn
 from xcheck.formats.table import Row, Table, heading_key
 from xcheck.formats.times import MEETING_FIELDS, interval, is_unscheduled, parse_meeting
 from xcheck.model.course import Course, Meeting, Span
@@ -25,6 +25,7 @@ _HEADINGS = {
     "seats": ("capacity",),
     "utility": (),
 }
+_NIGHT = range(60, 7 * 60)  # minutes
 
 
 @dataclass(slots=True)
@@ -68,6 +69,11 @@ def add_courses(builder: InstanceBuilder, text: str, where: str) -> None:
             written = {part: row.text(part) for part in MEETING_FIELDS}
             if meeting := parse_meeting(written, row.place):
                 draft.meetings[meeting] = None
+            elif not is_unscheduled(written["days"]) and not {"start", "time"} & {*table.columns}:
+                raise InputError(
+                    f"{row.place('days')}: there are days but no column of times; "
+                    "name the columns 'start' and 'end', or one column 'time'"
+                )
 
     for name, draft in drafts.items():
         known = draft.facts.get
@@ -76,10 +82,17 @@ def add_courses(builder: InstanceBuilder, text: str, where: str) -> None:
         )
         with at(f"row {draft.first_row}"):
             builder.add_course(course, known("utility", 0))
-    table.warn_ignored(ignored, where)
+    table.warn_of_guesses(ignored, where)
+    _warn_of_night_classes(drafts, where)
     Names(builder.course_index, "course").warn_of_look_alikes(where)
     sections = (draft.facts.get("section_of") for draft in drafts.values())
     Names(dict.fromkeys(filter(None, sections), 0), "section_of value").warn_of_look_alikes(where)
+
+
+def _warn_of_night_classes(drafts: dict[str, _Draft], where: str) -> None:
+    nightly = [name for name in drafts if any(one.start in _NIGHT for one in drafts[name].meetings)]
+    if nightly:
+        warn(f"{where}: courses that start before 07:00; is PM missing? {listed(nightly)}.")
 
 
 def _refuse_misspelling(table: Table, position: int) -> None:

@@ -6,7 +6,7 @@ from xcheck.formats.builder import InstanceBuilder
 from xcheck.formats.csv_courses import add_courses
 from xcheck.formats.csv_students import add_students
 from xcheck.formats.files import accessing, read_text
-from xcheck.formats.places import at
+from xcheck.formats.places import at, warn
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance
 
@@ -21,7 +21,10 @@ def instance_from_folder(folder: Path) -> Instance:
         with at(path):
             add(builder, text, path)
     with at(str(folder)):
-        return builder.build()
+        instance = builder.build()
+    if not any(any(student.utilities) for student in instance.students):
+        warn(f"{paths[1]}: no student has a utility above 0, so no one can envy anything.")
+    return instance
 
 
 def _find(folder: Path, name: str) -> Path:
@@ -30,6 +33,8 @@ def _find(folder: Path, name: str) -> Path:
         if (folder / name).exists():
             return folder / name
         matches = [path for path in folder.iterdir() if path.name.lower() == name]
+        if not matches and (example := min(folder.glob("*.json"), default=None)):
+            raise InputError(f"there is no {name}; for JSON, name one file, such as {example}")
         if len(matches) != 1:
             raise InputError(
                 f"there is no {name}; a CSV instance is a folder with {' and '.join(FOLDER_FILES)}"

@@ -51,7 +51,7 @@ def add_students(builder: InstanceBuilder, text: str, where: str) -> None:
         with at(row.place("student")):
             builder.add_student(name, cap, own, forbidden)
 
-    table.warn_ignored(notes, where)
+    table.warn_of_guesses(notes, where)
     unrated = [name for name, course in builder.course_index.items() if course not in columns]
     if columns and unrated:
         warn(f"{where}: courses with no column get their default utility: {listed(unrated)}.")
@@ -78,6 +78,7 @@ def _course_columns(table: Table, courses: Names, positions: list[int]) -> dict[
         with at(table.place(table.header_number, position)):
             if heading not in courses:
                 hint = did_you_mean(heading, courses) or did_you_mean(heading.lower(), _HEADINGS)
+                hint = hint or f"; the other columns are {', '.join(_HEADINGS)}"
                 raise InputError(f"this course is not in courses.csv{hint}")
             course = courses.position(heading)
         if columns.setdefault(course, position) != position:

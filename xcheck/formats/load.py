@@ -33,7 +33,8 @@ def load_instance(source: FilePath | Mapping[str, Any] | Instance) -> Instance:
         return instance_from_folder(Path(source).parent)
     if _is_csv(source):
         raise InputError(
-            f"{name_of(source)}: a CSV instance is a folder with {' and '.join(FOLDER_FILES)}"
+            f"{name_of(source)}: a CSV instance is a folder with {' and '.join(FOLDER_FILES)}. "
+            "If this is an allocation, give the instance first"
         )
     return instance_from_json(_read_json(source), name_of(source))
 
@@ -46,7 +47,7 @@ def load_allocation(source: FilePath | Mapping[str, Any], instance: Instance) ->
         text, where = read_text(source), name_of(source)
         if not _is_json(source, text):
             with at(where):
-                return allocation_from_csv(text, instance)
+                return allocation_from_csv(text, instance, where)
         data = parse_json(text, where)
     with at(where):
         return allocation_from_json(_unwrapped(data), instance)

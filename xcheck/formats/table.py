@@ -78,6 +78,7 @@ class Table:
         self.delimiter, self.header_number, header = self._find_header(key, text)
         self.header = list(map(trimmed, header))
         self.columns: dict[str, int] = {}
+        self._short_row: int | None = None  # the first that was read
 
     def field_of(self, heading: str) -> str | None:
         return self._fields.get(heading_key(heading))
@@ -104,10 +105,16 @@ class Table:
             f"column {first + 1} is already {shown(self.header[first])}"
         )
 
-    def warn_ignored(self, positions: Sequence[int], where: str) -> None:
-        if positions:
-            headings = listed([self.header[position] for position in positions])
+    def warn_of_guesses(self, ignored: Sequence[int], where: str) -> None:
+        """To be called once the rows have been read."""
+        if ignored:
+            headings = listed([self.header[position] for position in ignored])
             warn(f"{where}: columns that were ignored: {headings}.")
+        if self._short_row is not None:
+            warn(
+                f"{where}: row {self._short_row} has fewer cells than the header, and is read as "
+                "if its last cells were empty. Check that it has not skipped one."
+            )
 
     def place(self, number: int, position: int) -> str:
         heading = self.header[position] if position < len(self.header) else ""
@@ -125,6 +132,8 @@ class Table:
         for number, cells in _records(self._text, self.delimiter):
             if number <= self.header_number:
                 continue
+            if self._short_row is None and any(self.header[len(cells) :]):
+                self._short_row = number
             cells += [""] * (width - len(cells))
             for position in (*unheaded, *range(width, len(cells))):
                 if trimmed(cells[position]):
