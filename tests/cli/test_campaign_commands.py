@@ -98,6 +98,6 @@ def test_a_finding_is_drawn_and_blames_the_code_or_the_claim(cli):
 
 def test_a_claim_that_comes_out_otherwise_is_marked(cli, star, script):
     text = cli("claims", script("mine.toml", CLAIM.format("holds"))).stdout
-    assert "NOT AS EXPECTED (holds)" in text
+    assert "NOT AS EXPECTED: the file says that it holds" in " ".join(text.split())
     assert " 1 !refuted      Algorithm 1 is maximal here" in text.splitlines()
     assert "fails: 0 of 1 claim came out as expected: 1 refuted." in text

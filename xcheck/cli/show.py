@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 import click
 
 from xcheck.cli import options
-from xcheck.cli.streams import emit
+from xcheck.cli.streams import emit, remark
 
 if TYPE_CHECKING:
     from xcheck.model.scene import Scene
@@ -37,6 +37,8 @@ def command(file: str, html: str | None, latex: str | None, as_json: bool) -> in
         write_atomically(latex, latex_of(scene))
     text = _text(scene)
     emit(dump_json({"drawing": text, "html": html, "latex": latex}) if as_json else text)
+    for path in filter(None, (html, latex)):
+        remark(f"Wrote {path}")
     return 0
 
 

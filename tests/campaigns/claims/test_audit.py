@@ -56,6 +56,7 @@ def test_a_limit_or_an_error_is_never_as_expected(claims_file, script, keys, exp
     result = xcheck.claims(claims_file(f'{keys}; expect = "{expect}"'))
     assert result.verdict == "unknown"
     assert (result.claims[0].status, result.claims[0].as_expected) == ("unknown", False)
+    assert result.claims[0].evidence.startswith("unknown: ")
 
 
 @pytest.mark.parametrize("name", ["crash", "nonsense"])

@@ -185,7 +185,9 @@ def test_shards_cover_exactly_the_whole_and_each_says_it_is_partial(monkeypatch,
     assert sorted(seen) == every
     assert sum(part.scope["cases"] for part in parts) == whole.scope["cases"] == len(set(every))
     assert (whole.partial, whole.statement.startswith("Proved: ")) == (False, True)
-    assert all(part.partial and part.statement.startswith("Proved in part") for part in parts)
+    assert all(
+        part.partial and part.statement.startswith("No case in this shard") for part in parts
+    )
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,12 @@ def test_findings_do_not_depend_on_the_workers(round_robin):
     assert (one.findings, one.examples) == (two.findings, 600)
 
 
+def test_a_run_that_falls_short_of_its_examples_says_so():
+    short, whole = (xcheck.fuzz(examples=n, time=t) for n, t in ((10**7, 0.5), (8, 600)))
+    assert "The time ran out before the 10,000,000" in short.statement
+    assert whole.statement == "Nothing was found in 8 examples."
+
+
 def test_fail_fast_stops_at_the_first(round_robin):
     result = xcheck.fuzz(round_robin, seed=4, examples=10**6, fail_fast=True)
     assert len(result.findings) == 1

@@ -66,10 +66,8 @@ def _result(claim: Claim, outcome: CampaignResult) -> ClaimResult:
     if verdict is Verdict.FAILS and not any(_decides(one, claim) for one in outcome.findings):
         verdict, broken = Verdict.UNKNOWN, [finding.message for finding in outcome.findings]
         outcome = replace(outcome, verdict=verdict, undecided=(*outcome.undecided, *broken))
-    status, evidence = (
-        verdict.value,
-        "; ".join(outcome.undecided[:1]) or "xcheck contradicts itself",
-    )
+    reason = next(iter(outcome.undecided), "") if verdict is Verdict.UNKNOWN else "among engines"
+    status, evidence = verdict.value, f"{verdict}: {reason.rstrip('.')}"
     if verdict in (Verdict.HOLDS, Verdict.FAILS):
         status, evidence = _wording(claim, outcome)
         verdict = Verdict.FAILS if status == "refuted" else Verdict.HOLDS

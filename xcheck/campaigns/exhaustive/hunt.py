@@ -40,7 +40,7 @@ def hunt(subject: Subject, options: Mapping[str, object], run: Run) -> CampaignR
         statement = f"Not settled whether {claim}. It holds in {counted(result.cases, 'case')}{of}."
     else:
         source = "" if graphs is None else f", from {counted(graphs, 'graph')} up to isomorphism"
-        statement = f"{proved(run)}: {claim}. That took {counted(result.cases, 'case')}{source}."
+        statement = f"{proved(run)} {claim}. That took {counted(result.cases, 'case')}{source}."
     return conclude("hunt", run, statement, result.findings, result.undecided, scope)
 
 

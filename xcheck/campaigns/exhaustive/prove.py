@@ -52,7 +52,7 @@ def prove(subject: Subject, options: Mapping[str, object], run: Run) -> Campaign
     else:
         source = counted(patterns, "overlap pattern")
         statement = (
-            f"{proved(run)}: {claim}. That took {work}, from {source}. "
+            f"{proved(run)} {claim}. That took {work}, from {source}. "
             f"Not varied: {'; '.join(not_varied)}."
         )
     return conclude("prove", run, statement, result.findings, result.undecided, scope)

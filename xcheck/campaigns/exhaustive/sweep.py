@@ -106,7 +106,7 @@ def sweep(
 
 
 def proved(run: Run) -> str:
-    return "Proved" if run.shard.of == 1 else "Proved in part"
+    return "Proved:" if run.shard.of == 1 else "No case in this shard refutes the claim that"
 
 
 def _add(result: Sweep, case: Case, settled: Settled, journal: Journal) -> None:

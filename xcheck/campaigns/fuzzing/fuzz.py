@@ -49,6 +49,8 @@ def fuzz(subject: Subject, plan: Plan, run: Run, corpus: Corpus) -> CampaignResu
     if docket.findings:
         faults = counted(len(docket.findings), "distinct fault")
         statement = f"{faults} in {counted(total.examples, 'example')}."
+    if run.examples and run.deadline.passed and total.examples < (planned or run.examples):
+        statement += f" The time ran out before the {run.examples:,} that were asked for."
     if corpus.tried or corpus.skipped:
         scope["corpus"] = {"tried": corpus.tried, "outside_the_family": corpus.skipped}
         statement += f" From the corpus: {corpus.tried} tried, {corpus.skipped} outside the family."

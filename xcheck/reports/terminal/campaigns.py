@@ -56,7 +56,9 @@ def claims_text(result: ClaimsResult, scenes: Sequence[Sequence[Scene]]) -> str:
 
 
 def _claim(number: int, claim: ClaimResult, scenes: Sequence[Scene]) -> str:
-    surprise = "as expected" if claim.as_expected else f"NOT AS EXPECTED ({claim.expected})"
+    surprise = "as expected"
+    if not claim.as_expected:
+        surprise = f"NOT AS EXPECTED: the file says that it {claim.expected}"
     scope = "; ".join(families_tried(claim.run)) or claim.run.statement
     facts = {
         "Source": claim.source,
