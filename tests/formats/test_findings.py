@@ -1,8 +1,11 @@
 import dataclasses
+import json
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
+import xcheck
 from xcheck.formats.findings import finding_from_json, finding_to_json, violation_to_json
 from xcheck.formats.json_text import dump_json
 from xcheck.formats.load import is_finding_file, load_finding, load_instance
@@ -81,3 +84,10 @@ def test_what_is_no_finding(write, tmp_path):
     assert not is_finding_file(write("instance.json", dump_json(MINIMAL["instance"])))
     with pytest.raises(InputError, match="not valid JSON"):
         is_finding_file(write("broken.json", "{"))
+
+
+@pytest.mark.parametrize("name", ["violation", "nonexistence"])
+def test_files_saved_in_format_1_open_whole_and_still_fail(name):
+    path = Path(__file__).with_name("saved") / f"{name}.json"
+    assert finding_to_json(load_finding(path)) == json.loads(path.read_text())
+    assert xcheck.replay(path).verdict == "fails"
