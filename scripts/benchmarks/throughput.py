@@ -46,7 +46,7 @@ def workers() -> Iterator[str]:
 
 
 def prove() -> Iterator[str]:
-    plain, tuned = apart(timed_proof, False), apart(timed_proof, True)
+    plain, tuned = median_of(3, *(partial(apart, timed_proof, way) for way in (False, True)))
     assert plain.output == tuned.output
     yield f"{tuned.output:,} paths. A solver call for every branch: {plain}. xcheck: {tuned}."
     yield against("times as fast", plain.seconds / tuned.seconds, 5)

@@ -6,6 +6,7 @@ from tests.properties.by_definition import Definitions
 from tests.samples import sample, untimed
 from xcheck.allocators.mwis import best_subset
 from xcheck.allocators.registry import run_built_in
+from xcheck.formats.load import load_instance
 from xcheck.model.offer import Offer
 
 
@@ -120,3 +121,15 @@ def test_seeds_break_ties_reproducibly_and_in_every_way():
     assert first_offer("greedy") == (0, 0)
     assert set(firsts) == {(0, 0), (0, 1), (1, 0), (1, 1)}
     assert firsts == [first_offer(f"greedy@{seed}") for seed in range(60)]
+
+
+@pytest.mark.parametrize(
+    ("first", "held"),
+    [({}, (0,)), ({"cap": 0}, ()), ({"forbidden": ["a"]}, ()), ({"utilities": {"a": 0}}, ())],
+)
+def test_one_students_answer_is_not_given_for_another(first, held):
+    courses = [{"id": "a", "utility": 1, "seats": 2}]
+    instance = load_instance(
+        {"courses": courses, "students": [{"id": "s0"}, {"id": "s1", **first}]}
+    )
+    assert run_built_in("greedy", instance) == ((0,), held)

@@ -6,6 +6,7 @@ Where the code departs from the paper, the result does not:
   count per course, and a prefix of its seats is a prefix of its courses.
 - The poorest student is at the top of a heap.
 - Phase 2 finds the smallest t by galloping, since a longer prefix is never worth less.
+- Recent MWIS answers are kept, since identical students are often asked the same question.
 
 Outside Theorem 1, each student answers by their own utilities, cap and forbidden courses.
 """
@@ -20,6 +21,8 @@ from xcheck.model.allocation import Allocation, Bundle
 from xcheck.model.deadline import Deadline
 from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer
+
+_MOST_ANSWERS = 256
 
 
 def greedy(
@@ -49,6 +52,7 @@ class _Run:
             range(len(spans)), key=lambda course: (spans[course][1], ties.rank(course, len(spans)))
         )
         self.holdings = Holdings(instance, self.by_end)
+        self.answers: dict[object, tuple[int, Bundle]] = {}
         self.queue = sorted(map(self._place_in_queue, range(len(instance.students))))
 
     def phase1(self) -> None:
@@ -89,9 +93,16 @@ class _Run:
         return t, best
 
     def _best_with(self, student: int, offered: Sequence[int]) -> tuple[int, Bundle]:
-        courses = {*self.holdings.bundles[student], *offered}
+        courses = frozenset((*self.holdings.bundles[student], *offered))
         chooser = self.instance.students[student]
-        return best_subset(self.instance, chooser, courses, self.ties, self.deadline)
+        # Identical students share one row of utilities, which a proof could not hash.
+        question = (id(chooser.utilities), chooser.cap, chooser.forbidden, courses)
+        if self.ties.seeded or len(self.answers) > _MOST_ANSWERS:
+            self.answers.clear()
+        if (answer := self.answers.get(question)) is None:
+            answer = best_subset(self.instance, chooser, courses, self.ties, self.deadline)
+            self.answers[question] = answer
+        return answer
 
     def _settle(
         self,

@@ -13,10 +13,12 @@ def interval_mwis(
 ) -> tuple[int, Bundle]:
     """Of equally good subsets, the default rule leaves out the course that ends last."""
     order = sorted([(spans[course][1], course) for course in courses])
-    ends = [end for end, _ in order]
-    values = [utilities[course] for _, course in order]
-    # before[j]: how many courses end by the time that course j starts.
-    before = [bisect_right(ends, spans[course][0]) for _, course in order]
+    ends: list[int] = []
+    values, before = [], []  # before[j]: how many courses end by the time that course j starts
+    for end, course in order:
+        values.append(utilities[course])
+        before.append(bisect_right(ends, spans[course][0]))
+        ends.append(end)
 
     # rows[c][j]: the best value of at most c of the first j courses. A cap that cannot bind
     # needs only one row, which is then its own row below.

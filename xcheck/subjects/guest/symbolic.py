@@ -174,6 +174,8 @@ class Sym:
         return -self if self < 0 else self
 
     def __mul__(self, other: Any) -> Any:
+        if type(other) is int and self._kind is int:
+            return Sym(tuple([term * other for term in self._form]), self._path)
         lifted = self._lifted(other)
         if lifted is None:
             return self._escaped(f"a utility is multiplied by a {type(other).__name__}") * other
@@ -195,12 +197,18 @@ class Sym:
         return self._result(form, lifted, operator.truediv)
 
     def __gt__(self, other: Any) -> Any:
+        if other is self:
+            return False
+        if type(other) is int and not other:
+            return self._path.is_positive(self._form)
         lifted = other if type(other) is Sym else self._lifted(other)
         if lifted is None:
             return self._unsupported(operator.gt, other)
         return self._path.is_positive(tuple(map(sub, self._form, lifted._form)))
 
     def __lt__(self, other: Any) -> Any:
+        if type(other) is int and not other:
+            return self._path.is_positive(tuple(map(neg, self._form)))
         lifted = other if type(other) is Sym else self._lifted(other)
         if lifted is None:
             return self._unsupported(operator.lt, other)
@@ -215,7 +223,7 @@ class Sym:
         return self._unsupported(operator.le, other) if lifted is None else not self > lifted
 
     def __eq__(self, other: Any) -> Any:
-        lifted = self._lifted(other)
+        lifted = other if type(other) is Sym else self._lifted(other)
         if lifted is None:
             return self._unsupported(operator.eq, other)
         return not (self > lifted or self < lifted)
