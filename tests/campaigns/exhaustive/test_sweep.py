@@ -6,7 +6,7 @@ import pytest
 
 import xcheck
 from xcheck import Verdict
-from xcheck.campaigns.exhaustive import hunt, prove
+from xcheck.campaigns.exhaustive import hunt, journal, prove
 
 SIZES = {"students": 1, "courses": 1, "cap": "1..4", "out": "out"}
 SOUND, FAULTY = "SKIPPED = 0\n", "SKIPPED = 1\n"  # the fault is in the first case
@@ -75,6 +75,12 @@ def test_unchanged_code_resumes(interrupted, importing):
 def test_other_options_start_afresh(interrupted, other):
     interrupted("prove")
     assert xcheck.prove(**SIZES | other).scope["cases_resumed"] == 0
+
+
+def test_another_copy_of_xcheck_starts_afresh(interrupted, monkeypatch):
+    interrupted("prove")
+    monkeypatch.setattr(journal, "edition", lambda: "another")
+    assert xcheck.prove(**SIZES).scope["cases_resumed"] == 0
 
 
 def test_a_changed_allocator_starts_afresh(interrupted, script):

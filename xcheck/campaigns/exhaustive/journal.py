@@ -3,10 +3,10 @@
 import json
 import os
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import IO
 
+from xcheck.campaigns.edition import edition
 from xcheck.campaigns.exhaustive.settled import Settled, Stamps
 from xcheck.campaigns.findings.store import digest, versions
 from xcheck.formats.places import warn
@@ -27,7 +27,7 @@ class Journal:
         self._made_folder = False
         self.work: dict[int, int] = {}  # by the number of the case
         if folder is not None:
-            key = digest(identity, versions(), _own_source())
+            key = digest(identity, versions(), edition())
             self._path = folder / f"{command}-{key[:16]}.progress"
             self._read(self._path)
 
@@ -99,8 +99,3 @@ def _contents(stamps: Stamps) -> str | None:
         return digest([Path(path).read_bytes() for path in sorted(stamps)])
     except OSError:
         return None
-
-
-@cache
-def _own_source() -> str:
-    return digest([file.read_bytes() for file in sorted(Path(__file__).parents[2].rglob("*.py"))])

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from xcheck.campaigns.workers.cluster_worker import edition, part, serve
+from xcheck.campaigns.edition import edition
+from xcheck.campaigns.workers.cluster_worker import part, serve
 from xcheck.campaigns.workers.task import WorkerFailure
 from xcheck.formats.places import warn
 from xcheck.model.errors import InputError

@@ -1,11 +1,9 @@
 """What runs inside a Dask worker, which outlives the run and may serve several at once."""
 
-import hashlib
 import pickle
 import threading
-from functools import cache
-from pathlib import Path
 
+from xcheck.campaigns.edition import edition
 from xcheck.campaigns.workers.task import guarded
 from xcheck.formats.places import at
 from xcheck.model.errors import InputError
@@ -17,13 +15,6 @@ _IDLE_SECONDS = 10.0  # then the code under test is ended, in case its run was k
 class _Housekeeping:
     partings = 0
     timer: threading.Timer | None = None
-
-
-@cache
-def edition() -> str:
-    """Tells copies of xcheck apart, even under one version number."""
-    files = sorted(Path(__file__).parents[2].rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
 def serve(senders_edition: str, request: bytes) -> object:
