@@ -14,13 +14,13 @@ from hypothesis import strategies as st
 
 import xcheck
 from benchmarks import planted
-from xcheck.campaigns.families.assembly import course_id, students_of
-from xcheck.campaigns.families.family import Family
-from xcheck.campaigns.run import WATCHER, Observer
 from xcheck.engines.panel import Panel
+from xcheck.families.assembly import course_id, students_of
+from xcheck.families.family import Family
 from xcheck.model.allocation import indexed
 from xcheck.model.course import Course
 from xcheck.properties.checker import audit
+from xcheck.workers.run import WATCHER, Observer
 
 SECONDS, ENOUGH = 60, 12  # for each fault and method: until this long, or this many detections
 FAMILY = Family()

@@ -14,8 +14,8 @@ from benchmarks.measuring import timed
 from benchmarks.throughput import ROUND_ROBIN
 from xcheck.allocators.registry import run_built_in
 from xcheck.campaigns.claims.paper_steps import mwis_calls, paper_bound
-from xcheck.campaigns.families import bulk
-from xcheck.campaigns.families.family import Family
+from xcheck.families import bulk
+from xcheck.families.family import Family
 
 MINUTES = 10
 

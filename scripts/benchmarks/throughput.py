@@ -10,17 +10,17 @@ import hypothesis
 
 import xcheck
 from benchmarks.measuring import against, apart, command, median_of, timed
-from xcheck.campaigns.exhaustive.oracle import Oracle
-from xcheck.campaigns.families.family import Family
-from xcheck.campaigns.families.strategies import instances_of
 from xcheck.campaigns.fuzzing.plan import plan_of
-from xcheck.campaigns.judges.cross_check import CrossCheck, _Case
-from xcheck.campaigns.judges.outcome import outcome_of
 from xcheck.engines.cpsat import solving
 from xcheck.engines.cpsat.points import find_point
 from xcheck.engines.panel import Panel
+from xcheck.families.family import Family
+from xcheck.families.strategies import instances_of
+from xcheck.judges.cross_check import CrossCheck, _Case
+from xcheck.judges.outcome import outcome_of
 from xcheck.model.allocation import indexed
 from xcheck.model.deadline import NEVER
+from xcheck.proofs.oracle import Oracle
 from xcheck.properties.checker import audit
 from xcheck.subjects.subject import Subject
 

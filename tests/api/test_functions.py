@@ -64,7 +64,7 @@ def test_an_interrupt_reaches_the_caller(monkeypatch):
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("xcheck.campaigns.judges.calls.run_built_in", interrupt)
+    monkeypatch.setattr("xcheck.judges.calls.run_built_in", interrupt)
     with pytest.raises(KeyboardInterrupt):
         xcheck.fuzz("greedy", seed=1, examples=1)
 

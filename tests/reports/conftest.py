@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from xcheck.allocators.registry import run_built_in
-from xcheck.campaigns.scenes import scene_of_finding, scene_of_instance, scene_of_result
 from xcheck.formats.load import load_instance
 from xcheck.model.allocation import named
 from xcheck.model.course import Course, Meeting
@@ -14,6 +13,7 @@ from xcheck.model.finding import Finding, Kind
 from xcheck.model.instance import Instance, Student
 from xcheck.model.results import CampaignResult, CheckResult, ClaimResult, ClaimsResult
 from xcheck.model.verdict import Verdict
+from xcheck.reports.scenes import scene_of_finding, scene_of_instance, scene_of_result
 
 INSTANCES = Path(__file__).parents[2] / "instances"
 NAMES = (

@@ -4,8 +4,8 @@ from itertools import combinations
 
 from xcheck.model.course import Course
 from xcheck.model.instance import Instance, Student
-from xcheck.model.scene import Scene
 from xcheck.reports.drawing import draw
+from xcheck.reports.scene import Scene
 from xcheck.reports.text import columns, printable
 
 SMALL = """\

@@ -2,10 +2,10 @@
 
 import pytest
 
-from xcheck.campaigns.judges import users_mwis
-from xcheck.campaigns.judges.outcome import Outcome
 from xcheck.engines.panel import Opinions, Panel
 from xcheck.formats.load import load_instance
+from xcheck.judges import users_mwis
+from xcheck.judges.outcome import Outcome
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Disagreement
 from xcheck.subjects.running import hosting

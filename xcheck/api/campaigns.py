@@ -5,8 +5,7 @@ import os
 from collections.abc import Iterable
 from typing import Unpack
 
-from xcheck.campaigns.families.family import FamilyOptions
-from xcheck.campaigns.run import open_run
+from xcheck.families.family import FamilyOptions
 from xcheck.formats.files import FilePath
 from xcheck.formats.finding_folders import load_findings
 from xcheck.model.errors import InputError
@@ -14,6 +13,7 @@ from xcheck.model.results import CampaignResult, ClaimsResult
 from xcheck.subjects.hook import Code
 from xcheck.subjects.running import hosting
 from xcheck.subjects.subject import Properties, subject_of
+from xcheck.workers.run import open_run
 
 Paths = FilePath | Iterable[FilePath]
 
@@ -94,7 +94,7 @@ def prove(
     **family: Unpack[FamilyOptions],
 ) -> CampaignResult:
     """Shows that an allocator, by default `greedy`, has the properties for all utilities."""
-    from xcheck.campaigns.exhaustive.prove import prove
+    from xcheck.campaigns.prove import prove
 
     subject = subject_of(allocator or "greedy", properties, python=python, timeout=timeout)
     with (
@@ -116,7 +116,7 @@ def hunt(
     **family: Unpack[FamilyOptions],
 ) -> CampaignResult:
     """Looks for an instance where no allocation has the properties. `timeout` limits one case."""
-    from xcheck.campaigns.exhaustive.hunt import hunt
+    from xcheck.campaigns.hunt import hunt
 
     subject = subject_of(None, properties, timeout=math.inf if timeout is None else timeout)
     with open_run(time, workers, shard, scheduler, out) as run:

@@ -5,10 +5,11 @@ from typing import Any, Literal
 
 from xcheck.campaigns import check as checking
 from xcheck.campaigns import search as searching
-from xcheck.campaigns.judges.best_bundles import MWIS_NAMES
 from xcheck.engines.panel import ENGINE_NAMES
 from xcheck.formats.files import FilePath
 from xcheck.formats.load import load_allocation, load_instance
+from xcheck.judges.best_bundles import MWIS_NAMES
+from xcheck.judges.search import search as search_for
 from xcheck.model.deadline import deadline_of
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance
@@ -83,4 +84,4 @@ def search(
     panel = searching.panel_of(engine, ENGINE_NAMES, deadline_of(time))
     loaded, subject = load_instance(instance), subject_of(None, properties, timeout=timeout)
     with hosting(subject.hooks, panel.deadline):
-        return searching.search(loaded, subject, panel, count=count, maximize=bool(maximize))
+        return search_for(loaded, subject, panel, count=count, maximize=bool(maximize))

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING, Any, Unpack
 
 from xcheck.api.single import AllocationLike, InstanceLike, check
-from xcheck.campaigns.families.family import Family, FamilyOptions
-from xcheck.campaigns.run import seed_of
-from xcheck.campaigns.scenes import bare_scene
+from xcheck.families.family import Family, FamilyOptions
 from xcheck.formats.instance_writer import plain_form
 from xcheck.model.instance import Instance
 from xcheck.model.verdict import Verdict
+from xcheck.reports.scenes import bare_scene
 from xcheck.reports.terminal.single import check_text
 from xcheck.subjects.subject import Properties
+from xcheck.workers.run import seed_of
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -20,14 +20,14 @@ def generate(seed: int | None = None, **family: Unpack[FamilyOptions]) -> Instan
     """One instance of a family."""
     from numpy.random import default_rng
 
-    from xcheck.campaigns.families.bulk import draw_evenly
+    from xcheck.families.bulk import draw_evenly
 
     return draw_evenly(Family().having(family), default_rng(seed_of(seed)))
 
 
 def instances(**family: Unpack[FamilyOptions]) -> "SearchStrategy[dict[str, Any]]":
     """A Hypothesis strategy for instances, in the plain form that an allocator takes."""
-    from xcheck.campaigns.families.strategies import instances_of
+    from xcheck.families.strategies import instances_of
 
     return instances_of(Family().having(family)).map(plain_form)
 

@@ -1,1 +1,1 @@
-"""The jobs behind the commands, from checking one allocation to a proof."""
+"""Each command's own logic, from checking one allocation to a proof."""

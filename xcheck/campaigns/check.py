@@ -4,10 +4,10 @@ from contextlib import closing
 from dataclasses import replace
 
 from xcheck.allocators.registry import base_name, guarantee, resolve
-from xcheck.campaigns.judges.calls import built_in_answer, hook_answers
-from xcheck.campaigns.judges.direct import judge_allocation
-from xcheck.campaigns.judges.outcome import Outcome
 from xcheck.engines.panel import Panel
+from xcheck.judges.calls import built_in_answer, hook_answers
+from xcheck.judges.direct import judge_allocation
+from xcheck.judges.outcome import Outcome
 from xcheck.model.allocation import Allocation, named, own_values
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import InputError, Undecided

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from xcheck.campaigns.run import Run
 from xcheck.model.finding import Finding
 from xcheck.model.results import CampaignResult
 from xcheck.model.verdict import Verdict, gravest
+from xcheck.workers.run import Run
 
 
 def conclude(

@@ -6,17 +6,16 @@ from dataclasses import replace
 
 from xcheck.allocators.registry import is_built_in
 from xcheck.campaigns.conclusion import conclude
-from xcheck.campaigns.findings.confirm import confirmed
-from xcheck.campaigns.findings.store import versions
-from xcheck.campaigns.judges.best_bundles import MWIS_NAMES
-from xcheck.campaigns.judges.cross_check import MIDWAY, CrossCheck
-from xcheck.campaigns.judges.direct import QUESTION_SECONDS, DirectJudge, judge_allocation
-from xcheck.campaigns.judges.existence import ExistenceJudge
-from xcheck.campaigns.judges.outcome import Judge, Outcome, outcome_of
-from xcheck.campaigns.judges.users_mwis import MWIS, mwis_flaw
-from xcheck.campaigns.run import Run
-from xcheck.campaigns.search import search
 from xcheck.engines.panel import Panel
+from xcheck.findings.confirm import confirmed
+from xcheck.findings.store import versions
+from xcheck.judges.best_bundles import MWIS_NAMES
+from xcheck.judges.cross_check import MIDWAY, CrossCheck
+from xcheck.judges.direct import QUESTION_SECONDS, DirectJudge, judge_allocation
+from xcheck.judges.existence import ExistenceJudge
+from xcheck.judges.outcome import Judge, Outcome, outcome_of
+from xcheck.judges.search import search
+from xcheck.judges.users_mwis import MWIS, mwis_flaw
 from xcheck.model.allocation import indexed
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
@@ -26,6 +25,7 @@ from xcheck.model.results import CampaignResult
 from xcheck.model.wording import counted
 from xcheck.subjects.hook import Hook
 from xcheck.subjects.subject import Subject
+from xcheck.workers.run import Run
 
 _FLAKY_TRIES = 50
 _NOTHING_STORED = "there is no stored allocation to check; give "

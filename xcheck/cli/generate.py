@@ -12,9 +12,9 @@ from xcheck.cli.streams import emit
 def command(seed: int | None, as_json: bool, **family: Any) -> int:
     """Print one instance of a family, as JSON."""
     from xcheck.api.testing import generate
-    from xcheck.campaigns.run import seed_of
     from xcheck.formats.instance_writer import instance_to_json
     from xcheck.formats.json_text import dump_json
+    from xcheck.workers.run import seed_of
 
     seed = seed_of(seed)
     emit(dump_json({**instance_to_json(generate(seed, **family)), "about": {"seed": seed}}))

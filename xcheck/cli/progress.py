@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from xcheck.campaigns.run import WATCHER, Observer
 from xcheck.cli.streams import remark
 from xcheck.model.finding import Finding
 from xcheck.reports.terminal.findings import title_of
 from xcheck.reports.text import WIDTH
+from xcheck.workers.run import WATCHER, Observer
 
 _BAR_AFTER, _BAR_EVERY, _LINE_EVERY = 1.0, 0.2, 15.0  # seconds
 

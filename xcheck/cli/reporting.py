@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from xcheck.campaigns.run import seed_of
-from xcheck.campaigns.scenes import bare_scene, scene_of_finding, scene_of_result
 from xcheck.cli.guard import Unsaved
 from xcheck.cli.outputs import check_outputs
 from xcheck.cli.progress import showing_progress
@@ -22,10 +20,12 @@ from xcheck.model.results import (
     Result,
     SearchResult,
 )
-from xcheck.model.scene import Scene
 from xcheck.reports.json_report import result_to_json
+from xcheck.reports.scene import Scene
+from xcheck.reports.scenes import bare_scene, scene_of_finding, scene_of_result
 from xcheck.reports.terminal.campaigns import campaign_text, claims_text
 from xcheck.reports.terminal.single import check_text, mwis_text, search_text
+from xcheck.workers.run import seed_of
 
 Scenes = Callable[[], list[list[Scene]]]  # for each campaign in a result, one for each finding
 

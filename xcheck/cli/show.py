@@ -6,7 +6,7 @@ from xcheck.cli import options
 from xcheck.cli.streams import emit, remark
 
 if TYPE_CHECKING:
-    from xcheck.model.scene import Scene
+    from xcheck.reports.scene import Scene
 
 
 @click.command("show")
@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 @options.as_json
 def command(file: str, html: str | None, latex: str | None, as_json: bool) -> int:
     """Draw an instance or a finding."""
-    from xcheck.campaigns.scenes import scene_of_finding, scene_of_instance
     from xcheck.cli.outputs import check_outputs
     from xcheck.formats.files import write_atomically
     from xcheck.formats.json_text import dump_json
     from xcheck.formats.load import is_finding_file, load_finding, load_instance
+    from xcheck.reports.scenes import scene_of_finding, scene_of_instance
 
     check_outputs({"file": file, "html": html, "latex": latex, "as_json": as_json})
     if is_finding_file(file):
@@ -43,8 +43,8 @@ def command(file: str, html: str | None, latex: str | None, as_json: bool) -> in
 
 
 def _text(scene: "Scene") -> str:
-    from xcheck.model.scene import Evidence
     from xcheck.reports.drawing import draw
+    from xcheck.reports.scene import Evidence
     from xcheck.reports.terminal.findings import finding_text
 
     if scene.finding is None:

@@ -1,9 +1,9 @@
 from random import Random
 
 from tests.samples import untimed
-from xcheck.campaigns.families.family import Family
 from xcheck.campaigns.fuzzing.archive import Archive
-from xcheck.campaigns.judges.direct import judge_allocation
+from xcheck.families.family import Family
+from xcheck.judges.direct import judge_allocation
 from xcheck.model.deadline import NEVER
 from xcheck.subjects.subject import subject_of
 

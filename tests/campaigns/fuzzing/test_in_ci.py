@@ -6,8 +6,8 @@ import subprocess
 import sys
 
 import xcheck
-from xcheck.campaigns.families.family import Family
-from xcheck.campaigns.families.strategies import sample
+from xcheck.families.family import Family
+from xcheck.families.strategies import sample
 
 RECORDER = """
     import json, os

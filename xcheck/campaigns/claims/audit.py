@@ -6,12 +6,11 @@ from pathlib import Path
 from xcheck.campaigns.claims.one_instance import try_instance
 from xcheck.campaigns.claims.reading import Claim, read_claims
 from xcheck.campaigns.conclusion import conclude
-from xcheck.campaigns.exhaustive.hunt import hunt
-from xcheck.campaigns.exhaustive.prove import prove
 from xcheck.campaigns.fuzzing.corpus import Corpus
 from xcheck.campaigns.fuzzing.fuzz import fuzz
 from xcheck.campaigns.fuzzing.plan import plan_of
-from xcheck.campaigns.run import INTERRUPTED, Observer, Run
+from xcheck.campaigns.hunt import hunt
+from xcheck.campaigns.prove import prove
 from xcheck.formats.files import FilePath
 from xcheck.formats.places import at
 from xcheck.model.finding import Finding, Kind
@@ -20,6 +19,7 @@ from xcheck.model.verdict import Verdict, gravest
 from xcheck.model.wording import counted
 from xcheck.subjects.running import hosting
 from xcheck.subjects.subject import is_users_own
+from xcheck.workers.run import INTERRUPTED, Observer, Run
 
 PAPER = Path(__file__).with_name("paper.toml")
 DEFAULT_EXAMPLES = 5_000

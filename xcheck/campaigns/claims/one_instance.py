@@ -2,13 +2,13 @@
 
 from xcheck.campaigns.claims.reading import Claim
 from xcheck.campaigns.conclusion import conclude
-from xcheck.campaigns.findings.confirm import confirmed
-from xcheck.campaigns.findings.store import Store, digest
-from xcheck.campaigns.judges.direct import DirectJudge, judge_allocation
-from xcheck.campaigns.judges.existence import ExistenceJudge
-from xcheck.campaigns.judges.outcome import outcome_of
-from xcheck.campaigns.run import Run
+from xcheck.findings.confirm import confirmed
+from xcheck.findings.store import Store, digest
+from xcheck.judges.direct import DirectJudge, judge_allocation
+from xcheck.judges.existence import ExistenceJudge
+from xcheck.judges.outcome import outcome_of
 from xcheck.model.results import CampaignResult
+from xcheck.workers.run import Run
 
 
 def try_instance(claim: Claim, run: Run) -> CampaignResult:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from xcheck.campaigns.families.family import Family
+from xcheck.families.family import Family
 from xcheck.formats import shapes, values
 from xcheck.formats.files import FilePath, name_of, read_text
 from xcheck.formats.load import load_allocation, load_instance

@@ -7,9 +7,9 @@ closest of each shape, and prefers large shapes, where faults hide. The method i
 from random import Random
 from typing import NamedTuple
 
-from xcheck.campaigns.families.family import Family
-from xcheck.campaigns.families.mutation import mutated, tilted
-from xcheck.campaigns.judges.outcome import Outcome
+from xcheck.families.family import Family
+from xcheck.families.mutation import mutated, tilted
+from xcheck.judges.outcome import Outcome
 from xcheck.model.instance import Instance
 from xcheck.properties.standing import NearMiss, Shape
 

@@ -8,14 +8,14 @@ from random import Random
 
 import numpy as np
 
-from xcheck.campaigns.families import bulk
-from xcheck.campaigns.families.family import Family
-from xcheck.campaigns.findings.docket import Fault
-from xcheck.campaigns.findings.store import Store
 from xcheck.campaigns.fuzzing.archive import Archive
-from xcheck.campaigns.judges.cross_check import CrossCheck
-from xcheck.campaigns.judges.direct import DirectJudge
-from xcheck.campaigns.judges.outcome import Judge, Outcome
+from xcheck.families import bulk
+from xcheck.families.family import Family
+from xcheck.findings.docket import Fault
+from xcheck.findings.store import Store
+from xcheck.judges.cross_check import CrossCheck
+from xcheck.judges.direct import DirectJudge
+from xcheck.judges.outcome import Judge, Outcome
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.finding import Finding
@@ -89,7 +89,7 @@ def _rounds(batch: Batch, tally: Tally, archive: Archive) -> Iterator[Sequence[I
     rng = np.random.default_rng([batch.seed, batch.index])
     chance = Random(int(rng.integers(2**63)))
     if count := _hypothesis_share(batch):
-        from xcheck.campaigns.families.strategies import sample
+        from xcheck.families.strategies import sample
 
         yield sample(batch.family, count, chance.getrandbits(63))
     # The cross-check is after disagreements, which have no near misses, and likes large rounds.

@@ -5,17 +5,17 @@ from contextlib import closing
 from itertools import chain
 
 from xcheck.campaigns.conclusion import conclude
-from xcheck.campaigns.findings.docket import Docket
-from xcheck.campaigns.findings.store import Store, digest
 from xcheck.campaigns.fuzzing.batch import Batch, Tally, run_batch
 from xcheck.campaigns.fuzzing.corpus import Corpus
 from xcheck.campaigns.fuzzing.plan import Plan
-from xcheck.campaigns.judges.cross_check import DEEP_SHARE
-from xcheck.campaigns.run import Run
-from xcheck.campaigns.workers.pool import Lost
+from xcheck.findings.docket import Docket
+from xcheck.findings.store import Store, digest
+from xcheck.judges.cross_check import DEEP_SHARE
 from xcheck.model.results import CampaignResult
 from xcheck.model.wording import counted
 from xcheck.subjects.subject import Subject
+from xcheck.workers.pool import Lost
+from xcheck.workers.run import Run
 
 DEFAULT_SECONDS = 10.0
 _MOST_LOST = 20  # batches; after that, more will not help

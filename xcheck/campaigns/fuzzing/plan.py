@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from xcheck.allocators.registry import base_name
-from xcheck.campaigns.families.family import Bounds, Family
+from xcheck.families.family import Bounds, Family
 from xcheck.subjects.subject import Subject
 
 # With no allocator named, nothing is taken on trust: caps of 0, several seats, every graph.

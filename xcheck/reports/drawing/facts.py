@@ -4,8 +4,8 @@ from xcheck.model.allocation import Allocation, own_values, seats_left
 from xcheck.model.conflicts import members, overlap_masks
 from xcheck.model.course import Course, clock
 from xcheck.model.instance import Instance
-from xcheck.model.scene import Scene
 from xcheck.model.wording import counted
+from xcheck.reports.scene import Scene
 
 
 def amount(instance: Instance, value: int) -> str:

@@ -1,10 +1,10 @@
 """Puts the parts of a terminal drawing together."""
 
-from xcheck.model.scene import Scene
 from xcheck.reports.drawing.facts import facts
 from xcheck.reports.drawing.labels import key_to, short_names
 from xcheck.reports.drawing.table import utility_table
 from xcheck.reports.drawing.timeline import conflict_list, timeline
+from xcheck.reports.scene import Scene
 from xcheck.reports.text import wrapped
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from xcheck.model.allocation import seats_left, value
-from xcheck.model.scene import Scene
 from xcheck.reports.drawing.facts import amount
+from xcheck.reports.scene import Scene
 from xcheck.reports.text import WIDTH, columns, padded, wrapped
 
 Grid = list[list[str]]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from xcheck.model.course import WEEKDAYS, Span, clock
 from xcheck.model.instance import Instance
-from xcheck.model.scene import Scene
 from xcheck.reports.drawing.axis import axis_of
 from xcheck.reports.drawing.facts import hidden_conflicts, holders, when
+from xcheck.reports.scene import Scene
 from xcheck.reports.text import WIDTH, columns, padded, wrapped
 
 _WIDEST_STEP = 6

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from xcheck.model.results import CampaignResult, ClaimsResult
-from xcheck.model.scene import Scene
 from xcheck.reports.html.rendering import render
 from xcheck.reports.html.view import view_of
+from xcheck.reports.scene import Scene
 
 
 def scene_page(scene: Scene) -> str:

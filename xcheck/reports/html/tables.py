@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from xcheck.model.allocation import Allocation, course_ids, own_values, value
 from xcheck.model.instance import Instance
-from xcheck.model.scene import Scene
 from xcheck.model.violation import Violation
 from xcheck.reports.drawing.facts import amount
 from xcheck.reports.html.painting import colour
+from xcheck.reports.scene import Scene
 
 
 @dataclass(frozen=True, slots=True)

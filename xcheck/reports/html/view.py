@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from xcheck.model.finding import Kind
-from xcheck.model.scene import Evidence, Scene
 from xcheck.model.verdict import Verdict
 from xcheck.reports.drawing.facts import facts, hidden_conflicts
 from xcheck.reports.html.campus import Campus, campus_of
@@ -11,6 +10,7 @@ from xcheck.reports.html.layouts import Layout, conflict_graph, main_layout
 from xcheck.reports.html.painting import Painting, paint
 from xcheck.reports.html.steps import Step, steps_of
 from xcheck.reports.html.tables import EnvyRow, UtilityRow, envy_rows, utility_rows
+from xcheck.reports.scene import Evidence, Scene
 
 _HEADLINES = {
     Kind.DISAGREEMENT: "The engines disagree",

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from xcheck.model.course import Course
 from xcheck.model.instance import Student
-from xcheck.model.scene import Scene
 from xcheck.reports.drawing.facts import facts, hidden_conflicts, holders
 from xcheck.reports.latex.escaping import CHARACTER_MACRO, escaped
 from xcheck.reports.latex.table import utility_table
 from xcheck.reports.latex.tikz import picture
+from xcheck.reports.scene import Scene
 
 _LONGEST_NAME = 40
 _LONGEST_SENTENCE = 500

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from xcheck.model.allocation import seats_left, value
-from xcheck.model.scene import Scene
 from xcheck.reports.drawing.facts import amount
+from xcheck.reports.scene import Scene
 
 _UPRIGHT_FROM = 50  # characters in all course ids together
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from xcheck.model.course import Course, Span, clock
-from xcheck.model.scene import Scene
 from xcheck.reports.drawing.axis import axis_of
 from xcheck.reports.drawing.facts import holders
+from xcheck.reports.scene import Scene
 
 _AXIS_CM = 8.0
 _DIGIT_CM = 0.15

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from xcheck.model.results import CampaignResult, ClaimResult, ClaimsResult
-from xcheck.model.scene import Scene
 from xcheck.model.wording import counted
 from xcheck.reports.coverage import comparisons_made, families_tried, tested_for
 from xcheck.reports.drawing import draw
+from xcheck.reports.scene import Scene
 from xcheck.reports.terminal.findings import finding_text
 from xcheck.reports.terminal.lines import blocks, bullets, verdict_line
 from xcheck.reports.text import printable, wrapped

@@ -2,9 +2,9 @@
 
 from xcheck.model.allocation import named
 from xcheck.model.finding import Finding, Kind
-from xcheck.model.scene import Evidence, Scene
 from xcheck.model.verdict import Verdict
 from xcheck.reports.drawing import draw
+from xcheck.reports.scene import Evidence, Scene
 from xcheck.reports.terminal.lines import blocks, bundles, listed
 from xcheck.reports.text import printable, wrapped
 

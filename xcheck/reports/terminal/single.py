@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from xcheck.model.results import CheckResult, MwisResult, SearchResult
-from xcheck.model.scene import Scene
 from xcheck.model.verdict import Verdict
 from xcheck.model.violation import Violation
 from xcheck.model.wording import counted
 from xcheck.reports.drawing import draw
 from xcheck.reports.offers import offer_sentence
+from xcheck.reports.scene import Scene
 from xcheck.reports.terminal.lines import blocks, bullets, listed, verdict_line
 from xcheck.reports.text import wrapped
 

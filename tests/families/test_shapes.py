@@ -1,0 +1,117 @@
+import math
+from itertools import combinations, permutations, product
+
+import pytest
+
+from xcheck.families import shapes
+from xcheck.families.family import Family
+from xcheck.families.graphs import distinct_timetables
+
+GRAPHS = ["interval", "weekly", "any", "none"]
+
+
+def edges(instance):
+    return frozenset(instance.conflicting_pairs())
+
+
+def overlaps(spans):
+    pairs = combinations(enumerate(spans), 2)
+    return frozenset((a, b) for (a, x), (b, y) in pairs if x[0] < y[1] and y[0] < x[1])
+
+
+@pytest.mark.parametrize("m", range(7))
+def test_there_are_m_factorial_different_overlap_patterns(m):
+    found = list(map(edges, shapes.patterns("interval", m)))
+    assert (
+        len(found) == len(set(found)) == shapes.count_patterns("interval", m) == math.factorial(m)
+    )
+
+
+def test_every_set_of_intervals_has_one_of_the_patterns():
+    spans = sorted(combinations(range(6), 2), key=lambda span: span[1])
+    timetables = (
+        one for one in product(spans, repeat=4) if [e for _, e in one] == sorted(e for _, e in one)
+    )
+    assert set(map(overlaps, timetables)) == set(map(edges, shapes.patterns("interval", 4)))
+
+
+@pytest.mark.parametrize("graph", ["weekly", "any"])
+def test_other_patterns_are_all_the_labelled_graphs(graph):
+    assert len(set(map(edges, shapes.patterns(graph, 5)))) == 2**10
+
+
+@pytest.mark.parametrize("graph", ["interval", "weekly"])
+def test_timed_courses_are_listed_by_end_and_no_two_end_together(graph):
+    for timetable in shapes.patterns(graph, 4):
+        ends = [end for _, end in timetable.first_spans]
+        assert ends == sorted(set(ends))
+
+
+@pytest.mark.parametrize(
+    ("graph", "counts"),
+    [
+        ("any", [1, 1, 2, 4, 11, 34, 156, 1044]),
+        ("weekly", [1, 1, 2, 4, 11, 34, 156]),
+        ("interval", [1, 1, 2, 4, 10, 27, 92]),
+        ("none", [1] * 9),
+    ],
+)
+def test_graphs_are_counted_up_to_isomorphism(graph, counts):
+    assert [len(list(distinct_timetables(graph, m))) for m in range(len(counts))] == counts
+
+
+def test_graphs_beyond_the_atlas_are_grown_completely(monkeypatch):
+    monkeypatch.setattr("xcheck.families.graphs.ATLAS_NODES", 3)
+    grown = [len(list(distinct_timetables(graph, 5))) for graph in ("any", "weekly", "interval")]
+    assert grown == [34, 34, 27]
+
+
+def structure(instance, courses=None, students=None):
+    """Everything but the utilities, after renumbering."""
+    courses = courses or range(len(instance.courses))
+    return (
+        frozenset(frozenset((courses[a], courses[b])) for a, b in instance.conflicting_pairs()),
+        frozenset((courses[j], course.seats) for j, course in enumerate(instance.courses)),
+        tuple(
+            (one.limit, frozenset(courses[j] for j in one.forbidden))
+            for one in students or instance.students
+        ),
+    )
+
+
+@pytest.mark.parametrize("uniform", [False, True])
+@pytest.mark.parametrize("graph", GRAPHS)
+def test_shapes_are_exactly_the_family(graph, uniform):
+    options = {"students": 2, "courses": 2, "cap": "1..2", "seats": "2..3", "forbidden": True}
+    family = Family().having({**options, "graph": graph, "uniform_caps": uniform})
+    found = [shape.instance for shape in shapes.shapes(family, shapes.patterns)]
+    expected = (1 if graph == "none" else 2) * 2**2 * (2 if uniform else 4) * 2**4
+    assert len(found) == len(set(map(structure, found))) == expected
+    assert shapes.count_shapes(family, shapes.count_patterns) == expected
+    assert all(map(family.contains, found))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"cap": "1..5", "seats": "1..2"},
+        {"cap": "4..5", "uniform_caps": True},
+        {"cap": "0..1", "forbidden": True},
+        {"cap": "none"},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("graph", GRAPHS)
+def test_a_hunt_covers_every_shape_up_to_renumbering(graph, options):
+    family = Family().having({"students": 2, "courses": 3, "graph": graph, **options})
+    few = [one.instance for one in shapes.shapes(family, distinct_timetables, ordered=False)]
+    renumbered = {
+        structure(one, courses, students)
+        for one in few
+        for courses in permutations(range(3))
+        for students in permutations(one.students)
+    }
+    assert {structure(one.instance) for one in shapes.shapes(family, shapes.patterns)} <= renumbered
+    assert all(map(family.contains, few))
+    graphs = len(list(distinct_timetables(graph, 3)))
+    assert len(few) == shapes.count_shapes(family, lambda *_: graphs, ordered=False)

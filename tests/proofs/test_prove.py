@@ -1,0 +1,179 @@
+import runpy
+
+import pytest
+
+import xcheck
+from tests.proofs.by_trial import every_shape, points_of
+from xcheck import Verdict
+from xcheck.allocators.registry import run_built_in
+from xcheck.engines.panel import Panel
+from xcheck.model.allocation import indexed, named
+from xcheck.model.deadline import NEVER
+from xcheck.model.errors import Undecided
+from xcheck.proofs import paths
+from xcheck.proofs.settled import Case
+from xcheck.properties.checker import audit
+from xcheck.subjects.running import hosting
+from xcheck.subjects.subject import subject_of
+
+CODE = """
+    def turns(instance, skip=lambda utilities: False):
+        left = [course["id"] for course in instance["courses"]]
+        bundles = {student["id"]: [] for student in instance["students"]}
+        for student in instance["students"] * len(left):
+            if left and not skip(list(student["utilities"].values())):
+                best = max(left, key=student["utilities"].get)
+                left.remove(best)
+                bundles[student["id"]].append(best)
+        return bundles
+
+    def planted(instance):
+        return turns(instance, lambda u: 3 * u[0] + 7 * u[1] == 11 * u[2] + 9001)
+
+    def tied(instance):
+        return turns(instance, lambda u: len(u) > 2 and u[0] == u[1] + u[2] > 1)
+
+    def crashing(instance):
+        return turns(instance, lambda u: u[0] - u[-1] == 901 and u[9])
+
+    def values(instance, allocation):
+        return [sum(s["utilities"][c] for c in allocation[s["id"]]) for s in instance["students"]]
+
+    def balanced(instance, allocation):
+        own = values(instance, allocation)
+        return max(own) - min(own) <= max(instance["students"][0]["utilities"].values())
+
+    def close(instance, allocation):
+        own = values(instance, allocation)
+        return max(own) - min(own) < 2 or len(instance["courses"]) < 3
+
+    def rounding(instance, allocation):
+        return int(values(instance, allocation)[0]) >= 0
+
+    def broken(instance, allocation):
+        return 1 / 0
+"""
+FREE = {"cap": "none", "graph": "none"}
+SAME = {"identical": True, "uniform_caps": True}
+
+
+@pytest.fixture
+def mine(script):
+    return runpy.run_path(script("mine.py", CODE))
+
+
+def test_a_fault_on_one_plane_is_found_where_fuzzing_misses_it(mine):
+    sizes = {"students": 2, "courses": 3, "utility": "0..1000", "identical": True, **FREE}
+    assert xcheck.fuzz("mine.py:planted", seed=1, examples=1_000, **sizes).verdict is Verdict.HOLDS
+    (finding,) = xcheck.prove("mine.py:planted", **sizes).findings
+    a, b, c = finding.instance.students[0].utilities
+    assert (finding.property, 3 * a + 7 * b - 11 * c) == ("charity-ef", 9001)
+    assert xcheck.prove("mine.py:turns", **sizes).verdict is Verdict.HOLDS
+
+
+@pytest.mark.parametrize(
+    ("allocator", "name", "options", "sound"),
+    [
+        ("greedy", "ef1-cc+", {"cap": "1..2", **SAME}, True),
+        ("greedy@3", "ef1-cc+", {"cap": 2, "graph": "any", "seats": 2, **SAME}, True),
+        ("greedy", "efx", {"cap": "1..2", **SAME}, False),
+        ("greedy", "pareto", {"cap": 2, **SAME}, False),
+        ("greedy", "mms", {"cap": 2, "utility": "1..3", **SAME}, False),
+        ("greedy", "ef1-cc+", {"students": "1..2", "courses": 2, "cap": "1..2"}, False),
+        ("greedy", "ef1-cc+", {"courses": 2, "forbidden": True, **SAME}, False),
+        ("greedy-phase1", "ef1-cc+", {"students": 1, "cap": "1..2"}, False),
+        ("general", "efx-cc+", {"courses": 2, "cap": "1..2", "graph": "weekly"}, True),
+        ("auto", "ef1-cc+", {"courses": 2, "seats": "1..2"}, True),
+        ("mine.py:turns", "ef1-cc+", {"utility": "0..1", **FREE}, True),
+        ("mine.py:turns", "ef1", SAME, False),
+        ("mine.py:tied", "ef1-cc+", {**SAME, **FREE}, False),
+        ("greedy", "mine.py:balanced", {**SAME, **FREE}, True),
+        ("greedy", "mine.py:close", SAME, False),
+        ("mine.py:turns", "mine.py:close", {**SAME, **FREE}, False),
+    ],
+    ids=str,
+)
+def test_each_case_agrees_with_trying_every_utility_vector(mine, allocator, name, options, sound):
+    subject = subject_of(allocator, name)
+
+    def fails(instance):
+        plain = xcheck.plain_form(instance)
+        if ":" in allocator:
+            allocation = indexed(instance, mine[allocator[8:]](plain))
+        else:
+            allocation = run_built_in(allocator, instance)
+        if audit(instance, allocation, subject.parts, Panel(("brute",))).violations:
+            return True
+        return ":" in name and not mine[name[8:]](plain, named(instance, allocation))
+
+    verdicts = []
+    with hosting(subject.hooks, NEVER):
+        for shape in every_shape(**{"students": 2, "courses": "1..3", "utility": "0..2"} | options):
+            settled = paths.prove_case(Case(0, shape, subject, NEVER))
+            verdicts.append(any(fails(shape.at(point)) for point in points_of(shape.box)))
+            assert (settled.finding is not None, settled.undecided) == (verdicts[-1], []), str(
+                shape
+            )
+            assert settled.finding is None or fails(settled.finding.instance)
+    assert set(verdicts) == ({False} if sound else {False, True})
+
+
+def test_the_paths_are_those_that_all_utility_vectors_take():
+    subject = subject_of("greedy")
+    for shape in every_shape(students=2, courses=3, utility="0..4", cap=2, **SAME):
+        case = Case(0, shape, subject, NEVER)
+        traces = [paths.trace_allocator(case, one, shape.at(one)) for one in points_of(shape.box)]
+        assert paths.prove_case(case).work == len({tuple(one.constraints) for one in traces})
+
+
+def test_a_proof_states_its_scope(cli):
+    result = cli("prove", "--courses", "1..3", "--seats", "1..2", "--cap", 2, "--json")
+    scope = result.data["scope"]
+    assert (result.exit_code, result.data["verdict"], result.data["findings"]) == (0, "holds", [])
+    assert (scope["students"], scope["utility"], scope["identical"]) == ("1..2", "0..1000", True)
+    assert scope["patterns"] == 1 + 2 + 6
+    assert scope["cases"] == scope["cases_settled"] == 2 * (1 * 2 + 2 * 4 + 6 * 8)
+    assert "exact times (no equal ends)" in scope["not_varied"]
+
+
+@pytest.mark.parametrize("graph", ["any", "none"])
+def test_a_proof_on_untimed_courses_says_so(graph):
+    assert (
+        "times and sections (courses have none)" in xcheck.prove(courses=1, graph=graph).statement
+    )
+
+
+def test_a_counterexample_is_small_saved_and_fails_again(cli):
+    result = cli("prove", "--allocator", "greedy-phase1", "--json")
+    (finding,) = result.data["findings"]
+    sizes = [len(finding["instance"][key]) for key in ("students", "courses")]
+    assert (result.exit_code, finding["property"], sizes) == (1, "charity-ef", [1, 3])
+    assert cli("replay", finding["file"]).exit_code == 1
+
+
+def test_a_rare_crash_is_found(mine):
+    (finding,) = xcheck.prove("mine.py:crashing", students=1, courses=2, **FREE).findings
+    assert (finding.kind, finding.instance.students[0].utilities) == ("crash", (901, 0))
+
+
+@pytest.mark.parametrize(("name", "why"), [("rounding", "int()"), ("broken", "ZeroDivisionError")])
+def test_a_property_that_cannot_be_followed_is_unknown(mine, name, why):
+    result = xcheck.prove("greedy", f"mine.py:{name}", students=1, courses=1, cap=1)
+    assert (result.verdict, why in result.undecided[0]) == (Verdict.UNKNOWN, True)
+
+
+@pytest.mark.parametrize("error", [Undecided("no answer"), RuntimeError("no answer")], ids=repr)
+def test_a_solver_that_gives_no_answer_leaves_the_proof_unknown(monkeypatch, error):
+    def solve(*_, **__):
+        raise error
+
+    monkeypatch.setattr("xcheck.engines.cpsat.points.solve", solve)
+    paths._shared_oracle.cache_clear()
+    result = xcheck.prove(courses=3)
+    assert (result.verdict, "no answer" in result.undecided[0]) == (Verdict.UNKNOWN, True)
+
+
+@pytest.mark.parametrize("sizes", [{"students": 0}, {"courses": 0}, {"cap": 0}, {"utility": 5}])
+def test_degenerate_families_are_proved(sizes):
+    sizes = {"courses": 2, **sizes}
+    assert xcheck.prove(**sizes).verdict is xcheck.hunt(**sizes).verdict is Verdict.HOLDS

@@ -1,1 +1,0 @@
-"""The `prove` and `hunt` commands, which cover every instance of a family."""

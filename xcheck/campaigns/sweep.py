@@ -1,0 +1,117 @@
+"""Goes through the shapes of a family, smallest first, until one fails."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import islice
+
+from xcheck.campaigns.journal import Journal
+from xcheck.families.family import Family
+from xcheck.families.shapes import Shape
+from xcheck.findings.docket import Docket
+from xcheck.findings.store import Store
+from xcheck.model.deadline import OUT_OF_TIME
+from xcheck.model.finding import Finding
+from xcheck.proofs.settled import Case, Settled
+from xcheck.proofs.tracing import imported_files
+from xcheck.subjects.subject import Subject
+from xcheck.workers.pool import Lost
+from xcheck.workers.run import Run
+
+_MOST_LISTED = 1_000  # open cases
+_MOST_REASONS = 10
+
+
+@dataclass(slots=True)
+class Sweep:
+    cases: int = 0  # those in which the claim holds
+    resumed: int = 0
+    work: int = 0
+    findings: tuple[Finding, ...] = ()
+    undecided: list[str] = field(default_factory=list)
+    open_cases: list[str] = field(default_factory=list)
+
+    def scope(self, subject: Subject, family: Family, total: int | None) -> dict[str, object]:
+        return {
+            "properties": list(subject.properties),
+            **family.to_json(),
+            "cases": total,
+            "cases_settled": self.cases,
+            "cases_resumed": self.resumed,
+            "open": [] if self.findings else self.open_cases,
+        }
+
+    def leave_open(self, shape: Shape, reasons: Iterable[str]) -> None:
+        if len(self.open_cases) < _MOST_LISTED:
+            self.open_cases.append(str(shape))
+        for reason in reasons:
+            if reason not in self.undecided and len(self.undecided) < _MOST_REASONS:
+                self.undecided.append(reason)
+
+
+def sweep(
+    command: str,
+    settle: Callable[[Case], Settled],
+    shapes: Iterable[Shape],
+    total: int | None,
+    subject: Subject,
+    family: Family,
+    run: Run,
+) -> Sweep:
+    """The claim holds only if every shape of the shard was handed out and came back settled."""
+    result, identity = Sweep(), (subject.fingerprint, family, run.shard)
+    # The same name can lead to another file, when the module path has changed.
+    files = sorted(imported_files(subject, run.deadline) or ())
+    journal = Journal(run.out, command, (identity, files), run.started)
+    docket = Docket(Store(run.out, subject, None, repr((command, identity))), run)
+    ours = ((k, shape) for k, shape in enumerate(shapes) if run.shard.takes(k))
+
+    def unsettled() -> Iterator[Case]:
+        for number, shape in ours:
+            if number in journal.work:
+                result.cases, result.resumed = result.cases + 1, result.resumed + 1
+                result.work += journal.work[number]
+                run.observer.advance(1)
+            elif run.deadline.passed:
+                result.leave_open(shape, [OUT_OF_TIME])
+                return
+            else:
+                yield Case(number, shape, subject, run.deadline)
+
+    run.observer.begin("cases", total)
+    finished = False
+    try:
+        with run.interruptible(result.undecided):
+            with closing(run.pool.map(settle, unsettled(), run.deadline)) as answers:
+                for case, settled in answers:
+                    if isinstance(settled, Lost):
+                        settled = Settled(undecided=[settled.reason])
+                    if settled.finding is not None:
+                        docket.enter(settled.finding, subject, family)
+                        break
+                    _add(result, case, settled, journal)
+                    run.observer.advance(1)
+            docket.refine()
+            if not docket.findings and total is not None:  # without a total, listing is slow
+                for number, shape in islice(ours, _MOST_LISTED):
+                    if number not in journal.work:
+                        result.leave_open(shape, [OUT_OF_TIME])
+        result.findings = docket.findings
+        if not result.findings and not result.undecided and total not in (None, result.cases):
+            result.undecided.append(f"xcheck settled {result.cases:,} cases, and not {total:,}")
+        finished = bool(result.findings) or not result.undecided
+    finally:
+        journal.close(finished=finished)
+    return result
+
+
+def proved(run: Run) -> str:
+    return "Proved:" if run.shard.of == 1 else "No case in this shard refutes the claim that"
+
+
+def _add(result: Sweep, case: Case, settled: Settled, journal: Journal) -> None:
+    if settled.undecided:
+        result.leave_open(case.shape, settled.undecided)
+    else:
+        journal.record(case.number, settled)
+        result.cases, result.work = result.cases + 1, result.work + settled.work

@@ -1,0 +1,58 @@
+"""A second opinion on a finding, and whether the code or the claim is at fault."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from xcheck.engines.panel import Panel
+from xcheck.engines.protocol import Query
+from xcheck.judges.best_bundles import MWIS_NAMES
+from xcheck.judges.existence import ExistenceJudge
+from xcheck.judges.outcome import Outcome, outcome_of
+from xcheck.judges.search import search
+from xcheck.judges.users_mwis import MWIS, mwis_flaw
+from xcheck.model.allocation import indexed
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Disagreement, Undecided
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.property_names import basic_parts
+from xcheck.subjects.subject import Subject, is_users_own
+
+_SECONDS = 10.0
+
+
+def confirmed(finding: Finding, subject: Subject, deadline: Deadline) -> Finding:
+    """The finding with the engines that agree, or a disagreement if one does not."""
+    # However late it is, a small finding gets the moment that it needs.
+    limit = Deadline.after(min(_SECONDS, max(2.0, deadline.remaining)))
+    if finding.kind is Kind.NONEXISTENCE:
+        again = outcome_of(ExistenceJudge(subject), finding.instance, limit).findings
+        return replace(again[0], shrunk=finding.shrunk) if again else finding
+    if finding.kind is not Kind.VIOLATION:
+        return finding
+    try:
+        with suppress(Undecided):
+            finding = replace(finding, confirmed_by=_agreeing_engines(finding, limit))
+    except Disagreement as sides:
+        outcome = Outcome(finding.instance, finding.allocator, finding.properties)
+        outcome.disagreed("verdict", sides)
+        return replace(outcome.findings[0], allocation=finding.allocation)
+    if finding.property == MWIS:
+        return finding
+    fair = search(finding.instance, subject, Panel(deadline=limit.within(_SECONDS)))
+    if fair.findings:
+        return fair.findings[0]
+    return replace(finding, fair_verdict=fair.verdict, fair_allocation=fair.allocation)
+
+
+def _agreeing_engines(finding: Finding, deadline: Deadline) -> tuple[str, ...]:
+    instance, part = finding.instance, str(finding.property)
+    allocation = indexed(instance, finding.allocation or {})
+    if is_users_own(part):
+        return ()
+    if part == MWIS:
+        assert finding.witness and finding.witness.student is not None
+        i = instance.student_index[finding.witness.student]
+        return mwis_flaw(instance, i, allocation[i], Panel(MWIS_NAMES, deadline))[1]
+    query = Query(instance, basic_parts([part]), pinned=allocation)
+    opinions = Panel(deadline=deadline).search(query, lambda _: finding.message)
+    return tuple(opinions.answers)

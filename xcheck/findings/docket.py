@@ -1,0 +1,75 @@
+"""A campaign's findings: one for each distinct fault."""
+
+from dataclasses import replace
+
+from xcheck.families.family import Family
+from xcheck.findings.confirm import confirmed
+from xcheck.findings.shrink import Shrinker
+from xcheck.findings.store import Store
+from xcheck.judges.choice import judge_for
+from xcheck.judges.outcome import outcome_of
+from xcheck.model.finding import Finding, Kind
+from xcheck.subjects.subject import Subject
+from xcheck.workers.run import Run
+
+Fault = tuple[str, str | None, str | None]
+_HASTY_TIMEOUT = 0.2  # seconds; each step of shrinking a hang has to wait this long
+
+
+class Docket:
+    def __init__(self, store: Store, run: Run) -> None:
+        self._store, self._run = store, run
+        self._findings: dict[Fault, Finding] = {}
+        self._unrefined: list[tuple[Fault, Subject, Family]] = []
+
+    @property
+    def faults(self) -> frozenset[Fault]:
+        return frozenset(self._findings)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(self._findings.values())
+
+    def enter(self, finding: Finding, subject: Subject, family: Family) -> None:
+        """Saves the finding if its fault is new."""
+        if finding.fault not in self._findings:
+            self._run.observer.found(self._keep(finding.fault, finding))
+            self._unrefined.append((finding.fault, subject, family))
+
+    def refine(self) -> None:
+        """Shrinks and confirms the new findings, saving each improvement."""
+        self._unrefined.sort(key=lambda entry: entry[0][0] == Kind.TIMEOUT)  # the slowest last
+        while self._unrefined:
+            fault, subject, family = self._unrefined.pop(0)
+            if fault[0] == Kind.TIMEOUT:
+                finding = self._shrunk_hang(fault, subject, family)
+            else:
+                finding = self._shrunk(fault, subject, family, saving=True)
+            self._keep(fault, confirmed(finding, subject, self._run.overtime))
+
+    def _shrunk(self, fault: Fault, subject: Subject, family: Family, *, saving: bool) -> Finding:
+        finding = self._findings[fault]
+        shrinker = Shrinker(
+            finding,
+            judge_for(finding, subject),
+            family,
+            self._run.overtime,
+            lambda better: saving and self._keep(fault, better),
+        )
+        return shrinker.shrink(afresh=finding.kind is Kind.VIOLATION)
+
+    def _shrunk_hang(self, fault: Fault, subject: Subject, family: Family) -> Finding:
+        """Shrinks with little patience first, and keeps the result if it is a real timeout."""
+        if subject.timeout > _HASTY_TIMEOUT:
+            hasty = self._shrunk(
+                fault, replace(subject, timeout=_HASTY_TIMEOUT), family, saving=False
+            )
+            again = outcome_of(judge_for(hasty, subject), hasty.instance, self._run.overtime)
+            for finding in again.findings:
+                if finding.fault == fault:
+                    return replace(finding, shrunk=hasty.shrunk, flaky=hasty.flaky)
+        return self._shrunk(fault, subject, family, saving=True)
+
+    def _keep(self, fault: Fault, finding: Finding) -> Finding:
+        self._findings[fault] = self._store.save(finding)
+        return self._findings[fault]

@@ -1,0 +1,194 @@
+"""Sets a built-in allocator, the direct checker and the three engines against each other."""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from xcheck.allocators.registry import base_name, resolve, theorem_gaps
+from xcheck.engines.panel import Panel
+from xcheck.engines.protocol import Query
+from xcheck.judges.best_bundles import MWIS_NAMES, ask_mwis, require_same_best
+from xcheck.judges.calls import built_in_answer
+from xcheck.judges.direct import QUESTION_SECONDS, rule_on
+from xcheck.judges.outcome import Outcome
+from xcheck.model.allocation import Allocation, Bundle, named, welfare
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Disagreement, Undecided
+from xcheck.model.instance import Instance
+from xcheck.model.offer import Offer, stages
+from xcheck.properties.checker import audit, verifier
+from xcheck.subjects.conversation import Misbehaviour
+from xcheck.subjects.subject import Subject
+
+if TYPE_CHECKING:
+    from xcheck.engines.cpsat.allocation_model import AllocationModel
+
+MIDWAY = "midway"  # the cause of a violation in an allocator's run, before its end
+DEEP_SHARE = 20  # one small instance in this many also has its count and best welfare compared
+_SMALL = 4_096  # (students + 1) ** courses, with several seats counting as more courses
+
+
+@dataclass(frozen=True, slots=True)
+class CrossCheck:
+    subject: Subject
+    thorough: bool = False  # every student's MWIS^k, and the deep comparisons whenever small
+    only: str | None = None  # just this comparison, for shrinking
+    turn: int = 0  # shifts which instances and students get their turn
+
+    def outcomes(
+        self, instances: Sequence[Instance], deadline: Deadline
+    ) -> Generator[Outcome, None, None]:
+        best = self._best_bundles(instances, deadline)
+        small = self.turn
+        for instance, bundles in zip(instances, best, strict=True):
+            deadline.check()
+            name = resolve(str(self.subject.allocator), instance)
+            outcome = Outcome(instance, name, self.subject.properties)
+            for i, answers in bundles.items():
+                _compare_mwis(outcome, i, answers, deadline)
+            deep = _is_small(instance)
+            small += deep
+            if self.only != "mwis":
+                deep = deep and (self.thorough or small % DEEP_SHARE == 0)
+                self._compare_allocations(outcome, name, deep, deadline)
+            yield outcome
+
+    def _best_bundles(
+        self, instances: Sequence[Instance], deadline: Deadline
+    ) -> list[dict[int, dict[str, Bundle | str]]]:
+        """Asked all at once, since a solver's start costs more than a small question."""
+        asked = [
+            (k, i)
+            for k, instance in enumerate(instances if self.only in (None, "mwis") else ())
+            for i in range(len(instance.students))
+            if self.thorough or i == (k + self.turn) % len(instance.students)
+        ]
+        questions = [(instances[k], i) for k, i in asked]
+        best: list[dict[int, dict[str, Bundle | str]]] = [{} for _ in instances]
+        for name in MWIS_NAMES if asked else ():
+            answers = ask_mwis(name, questions, deadline.within(QUESTION_SECONDS))
+            for (k, i), answer in zip(asked, answers, strict=True):
+                best[k].setdefault(i, {})[name] = answer
+        return best
+
+    def _compare_allocations(
+        self, outcome: Outcome, name: str, deep: bool, deadline: Deadline
+    ) -> None:
+        trace: list[Offer] = []
+        limit, parts = deadline.within(QUESTION_SECONDS), self.subject.parts
+        answer = built_in_answer(name, outcome.instance, limit, trace)
+        if isinstance(answer, Misbehaviour):
+            outcome.misbehaved(name, answer)
+            return
+        panel = Panel(deadline=limit, confirm=False)
+        rule_on(outcome, answer, self.subject, panel, deadline)
+        direct = outcome.audit
+        if direct is None or direct.undecided:
+            return
+        case = _Case(outcome, Query(outcome.instance, parts), answer, not direct.violations, panel)
+        steps: dict[str, Callable[[], None]] = {"search": case.search, "verdict": case.verdict}
+        if invariant := _invariant(name, outcome.instance):
+            steps["invariant"] = lambda: case.invariant(invariant, trace)
+        if deep:
+            steps |= {"count": case.count, "welfare": case.welfare}
+        for comparison, step in steps.items():
+            if self.only in (None, comparison):
+                with outcome.comparing(comparison, deadline):
+                    step()
+
+
+def _is_small(instance: Instance) -> bool:
+    n, ways = len(instance.students), 1
+    for course in instance.courses:
+        ways *= n + 1 if course.seats < 2 else 1 << n
+        if ways > _SMALL:
+            return False
+    return n <= 12 and len(instance.courses) <= 12
+
+
+def _invariant(name: str, instance: Instance) -> str | None:
+    """What the allocator's proof says of every step."""
+    if base_name(name) == "general":
+        return "efx"
+    return None if theorem_gaps(instance) else "ef1"
+
+
+def _compare_mwis(
+    outcome: Outcome, i: int, replies: dict[str, Bundle | str], deadline: Deadline
+) -> None:
+    answers = {name: reply for name, reply in replies.items() if not isinstance(reply, str)}
+    with outcome.comparing("mwis", deadline):
+        require_same_best(outcome.instance, i, answers)
+        if len(answers) < 2:
+            raise Undecided(
+                "; ".join(f"{name}: {replies[name]}" for name in replies.keys() - answers)
+            )
+    outcome.comparisons += [f"mwis-without-{name}" for name in replies if name not in answers]
+
+
+@dataclass(frozen=True)
+class _Case:
+    outcome: Outcome
+    query: Query
+    allocation: Allocation  # the allocator's
+    fair: bool  # by the direct checker
+    panel: Panel
+
+    @cached_property
+    def _model(self) -> "AllocationModel":
+        """Building it costs more than solving it, so `search` and then `verdict` use the one."""
+        from xcheck.engines.cpsat.engine import model_of
+
+        return model_of(self.query, self.panel.deadline)
+
+    def search(self) -> None:
+        instance, found = self.query.instance, self._model.find()
+        if found is None and self.fair:
+            raise Disagreement("existence", {"cpsat": "none", "allocator": self._named()})
+        if found is None:
+            self._ask(("cpsat", "brute"), self.query)
+        elif flaw := verifier(instance, self.query.parts, self.panel)(found):
+            sides = {"cpsat": named(instance, found), "direct": flaw}
+            raise Disagreement("the allocation from cpsat", sides)
+
+    def verdict(self) -> None:
+        model = self._model
+        model.pin(self.allocation)
+        if self.fair != (model.find() is not None):
+            verdicts = ("holds", "fails") if self.fair else ("fails", "holds")
+            sides = dict(zip(("direct", "cpsat"), verdicts, strict=True))
+            raise Disagreement(f"the allocation {self._named()}", sides)
+
+    def invariant(self, part: str, trace: list[Offer]) -> None:
+        """Nothing changes between accepted offers, so this covers the end of Phase 1 too."""
+        instance = self.query.instance
+        for stage in stages(instance, trace):
+            for witness in audit(instance, stage, (part,), self.panel).violations:
+                told = replace(witness, message=f"After an accepted offer, {witness.message}")
+                self.outcome.violated(told, stage, MIDWAY)
+                return
+
+    def count(self) -> None:
+        opinions = Panel(("brute", "cpsat"), self.panel.deadline).count(self.query)
+        self.outcome.comparisons += [f"count-without-{name}" for name in opinions.abstained]
+        opinions.agreed()
+
+    def welfare(self) -> None:
+        instance = self.query.instance
+        best = self._ask(self.panel.names, replace(self.query, maximize=True), "welfare")
+        reached = welfare(instance, self.allocation)
+        if self.fair and (best is None or welfare(instance, best) < reached):
+            engines = "none" if best is None else instance.in_units(welfare(instance, best))
+            sides = {"engines": engines, "allocator": instance.in_units(reached)}
+            raise Disagreement("the best welfare", sides)
+
+    def _ask(self, names: tuple[str, ...], query: Query, tally: str = "") -> Allocation | None:
+        verify = verifier(query.instance, query.parts, self.panel)
+        opinions = Panel(names, self.panel.deadline).search(query, verify)
+        if tally:
+            self.outcome.comparisons += [f"{tally}-without-{name}" for name in opinions.abstained]
+        return opinions.agreed()
+
+    def _named(self) -> object:
+        return named(self.query.instance, self.allocation)

@@ -1,0 +1,99 @@
+"""Judges each answer of the code under test with the direct checker."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+from xcheck.engines.panel import Panel
+from xcheck.judges.calls import built_in_answer, hook_answers, property_answers
+from xcheck.judges.outcome import Outcome
+from xcheck.judges.users_mwis import judge_mwis
+from xcheck.model.allocation import Allocation
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Disagreement, Undecided
+from xcheck.model.instance import Instance
+from xcheck.model.violation import Violation
+from xcheck.properties.checker import audit
+from xcheck.subjects.conversation import Misbehaviour
+from xcheck.subjects.hook import Hook
+from xcheck.subjects.subject import Subject
+
+QUESTION_SECONDS = 30.0  # for one question to the engines, or one run of a built-in allocator
+
+
+@dataclass(frozen=True, slots=True)
+class DirectJudge:
+    subject: Subject
+
+    def outcomes(
+        self, instances: Sequence[Instance], deadline: Deadline
+    ) -> Generator[Outcome, None, None]:
+        subject = self.subject
+        with closing(self._answers(instances, deadline)) as answers:
+            for instance, answer in zip(instances, answers, strict=False):
+                outcome = Outcome(instance, subject.label, subject.properties)
+                if isinstance(answer, Misbehaviour):
+                    outcome.misbehaved(str(subject.label), answer)
+                elif answer is not None:
+                    panel = Panel(deadline=deadline.within(QUESTION_SECONDS), confirm=False)
+                    rule_on(outcome, answer, subject, panel, deadline)
+                if subject.mwis is not None:
+                    judge_mwis(outcome, subject.mwis, subject.timeout, deadline)
+                yield outcome
+
+    def _answers(
+        self, instances: Sequence[Instance], deadline: Deadline
+    ) -> Generator[Allocation | Misbehaviour | None, None, None]:
+        allocator = self.subject.allocator
+        if isinstance(allocator, Hook):
+            yield from hook_answers(allocator, instances, self.subject.timeout, deadline)
+            return
+        for instance in instances:
+            deadline.check()
+            limit = deadline.within(QUESTION_SECONDS)
+            yield None if allocator is None else built_in_answer(allocator, instance, limit)
+
+
+def judge_allocation(
+    instance: Instance, allocation: Allocation, subject: Subject, deadline: Deadline, most: int = 1
+) -> Outcome:
+    """For an allocation that is already there. Every engine that suits has its say."""
+    outcome = Outcome(instance, subject.label, subject.properties)
+    try:
+        rule_on(outcome, allocation, subject, Panel(deadline=deadline), deadline, most)
+    except Undecided as reason:
+        outcome.undecided.append(str(reason))
+    return outcome
+
+
+def rule_on(
+    outcome: Outcome,
+    allocation: Allocation,
+    subject: Subject,
+    panel: Panel,
+    deadline: Deadline,
+    most: int = 1,
+) -> None:
+    """Adds what is wrong with the allocation to the outcome."""
+    try:
+        result = audit(outcome.instance, allocation, subject.parts, panel, most)
+    except Disagreement as sides:
+        outcome.disagreed("direct", sides)
+        return
+    for witness in result.violations:
+        outcome.violated(witness, allocation)
+    outcome.audit = result
+    if result.undecided:
+        outcome.undecided += result.undecided
+    else:
+        outcome.comparisons.append("direct")
+    for hook in subject.own_properties if result.feasible else ():
+        with outcome.comparing("own-property", deadline):
+            truths = property_answers(
+                hook, outcome.instance, [allocation], subject.timeout, deadline
+            )
+            if isinstance(truths, Misbehaviour):
+                outcome.misbehaved(f"The property {hook.label}", truths, hook.label, allocation)
+            elif not all(truths):
+                message = f"The property {hook.label} is false of this allocation."
+                outcome.violated(Violation(hook.label, message), allocation)

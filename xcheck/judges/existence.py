@@ -1,0 +1,43 @@
+"""Judges whether any allocation of an instance has the properties."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+
+from xcheck.engines.panel import ENGINE_NAMES, Panel
+from xcheck.judges.direct import QUESTION_SECONDS
+from xcheck.judges.outcome import Outcome
+from xcheck.judges.search import search
+from xcheck.model.deadline import Deadline
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.instance import Instance
+from xcheck.model.verdict import Verdict
+from xcheck.subjects.subject import Subject
+
+
+@dataclass(frozen=True, slots=True)
+class ExistenceJudge:
+    subject: Subject
+    engines: tuple[str, ...] = ENGINE_NAMES
+
+    def outcomes(
+        self, instances: Sequence[Instance], deadline: Deadline
+    ) -> Generator[Outcome, None, None]:
+        properties = self.subject.properties
+        for instance in instances:
+            deadline.check()
+            panel = Panel(self.engines, deadline.within(QUESTION_SECONDS))
+            result = search(instance, self.subject, panel)
+            outcome = Outcome(instance, None, properties, list(result.findings))
+            if result.verdict is Verdict.UNKNOWN:
+                outcome.undecided += [f"{name}: {why}" for name, why in result.abstained.items()]
+            if result.verdict is Verdict.NONE:
+                finding = Finding(
+                    Kind.NONEXISTENCE,
+                    instance,
+                    f"No allocation is {' and '.join(properties)}.",
+                    " and ".join(properties),
+                    properties,
+                    confirmed_by=result.engines,
+                )
+                outcome.findings.append(finding)
+            yield outcome

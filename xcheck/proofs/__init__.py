@@ -1,0 +1,1 @@
+"""Reasoning about unknown utilities: paths, impossibility, ratios and certificates."""

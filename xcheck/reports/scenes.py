@@ -1,0 +1,222 @@
+"""Prepares scenes for the reports. A finding is data: only built-in allocators are ever run."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from xcheck.allocators.mwis import best_subset
+from xcheck.allocators.registry import is_built_in, run_built_in
+from xcheck.engines.panel import Panel
+from xcheck.model.allocation import Allocation, charity, indexed, value
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Disagreement, Undecided
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.instance import Instance
+from xcheck.model.offer import Offer
+from xcheck.model.property_names import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
+from xcheck.model.results import CheckResult
+from xcheck.properties.checker import Audit, audit
+from xcheck.properties.envy_rules import ENVY_RULES, EnvyRule
+from xcheck.reports.scene import Envy, Evidence, Scene
+
+AUDIT_SECONDS = 10.0
+EXTRA_SECONDS = 2.0  # for each part that a picture can do without
+_MOST_WITNESSES = 5
+_NEED_ENGINES = frozenset({"pareto", "max-welfare", "mms"})
+
+
+def scene_of_instance(instance: Instance) -> Scene:
+    return Scene(instance)
+
+
+def scene_of_result(result: CheckResult) -> Scene:
+    if result.allocation is None and result.findings:
+        return scene_of_finding(result.findings[0])
+    return _illustrated(bare_scene(result))
+
+
+def bare_scene(result: CheckResult) -> Scene:
+    """Only what the result says, which costs no time and is all that a terminal draws."""
+    instance = result.instance
+    messages = [item.message for item in result.violations or result.findings]
+    return Scene(
+        instance,
+        None if result.allocation is None else indexed(instance, result.allocation),
+        result.violations,
+        result.violation_count,
+        messages[0] if messages else None,
+        caveats=result.undecided,
+        verdict=result.verdict,
+        properties=result.properties,
+        allocator=result.allocator,
+        note=result.note,
+        offers=result.offers,
+    )
+
+
+def scene_of_finding(finding: Finding) -> Scene:
+    instance = finding.instance
+    scene = Scene(
+        instance,
+        None if finding.allocation is None else indexed(instance, finding.allocation),
+        message=finding.message,
+        evidence=Evidence.RECORDED,
+        verdict=finding.verdict,
+        properties=_properties(finding),
+        allocator=finding.allocator,
+        finding=finding,
+    )
+    if finding.kind is Kind.VIOLATION:
+        stored = finding.witness.message if finding.witness else finding.message
+        scene = _rechecked(replace(scene, message=stored), finding.property)
+    if finding.fair_allocation is not None:
+        scene = _with_stored_fair(scene, indexed(instance, finding.fair_allocation))
+    if finding.kind is Kind.NONEXISTENCE and scene.properties:
+        scene = _unless_fair_allocation_exists(scene)
+    # An MWIS finding keeps one student's answer in `allocation`, so envy means nothing there.
+    return scene if finding.property == "mwis" else _illustrated(scene)
+
+
+def _properties(finding: Finding) -> tuple[str, ...]:
+    if finding.properties:
+        return finding.properties
+    if finding.property is not None:
+        return (finding.property,)
+    return (DEFAULT_PROPERTY,) if finding.kind is Kind.VIOLATION else ()
+
+
+def _built_in_parts(names: Sequence[str]) -> tuple[str, ...]:
+    return basic_parts(name for name in names if name in PROPERTY_NAMES)
+
+
+def _audit(instance: Instance, allocation: Allocation, names: Sequence[str]) -> Audit:
+    # One engine is enough, as the checker verifies any witness that an engine proposes.
+    panel = Panel(deadline=Deadline.after(AUDIT_SECONDS), confirm=False)
+    try:
+        return audit(instance, allocation, _built_in_parts(names), panel, _MOST_WITNESSES)
+    except Disagreement as disagreement:
+        return Audit(undecided=[str(disagreement)])
+
+
+def _rechecked(scene: Scene, failed: str | None) -> Scene:
+    """Replaces the stored witness with one worked out from the stored allocation."""
+    names = scene.properties if failed is None else (failed,)
+    if not all(name in PROPERTY_NAMES for name in names):
+        return scene
+    if scene.allocation is None:
+        return replace(scene, caveats=("Not verified: the finding has no allocation.",))
+    result, claim = _audit(scene.instance, scene.allocation, names), " and ".join(names)
+    if result.violations:
+        scene = replace(
+            scene,
+            violations=tuple(result.violations),
+            violation_count=result.violation_count,
+            message=result.violations[0].message,
+            evidence=Evidence.VERIFIED,
+        )
+        if result.feasible or failed in (None, "feasible"):
+            return scene
+        caveat = f"The finding names {claim}, but its allocation is not even feasible."
+        return replace(scene, caveats=(caveat,))
+    if result.undecided:
+        return replace(scene, caveats=tuple(f"Not verified: {why}" for why in result.undecided))
+    return _contradicted(scene, f"its allocation satisfies {claim}")
+
+
+def _unless_fair_allocation_exists(scene: Scene) -> Scene:
+    """Nonexistence takes a search to confirm, but one allocation to refute."""
+    fair = scene.fair_allocation if scene.fair_evidence is Evidence.VERIFIED else None
+    fair = fair or _quick_fair_allocation(scene)
+    if fair is None:
+        return scene
+    scene = replace(scene, fair_allocation=fair, fair_evidence=Evidence.VERIFIED)
+    return _contradicted(scene, f"an allocation satisfies {' and '.join(scene.properties)}")
+
+
+def _contradicted(scene: Scene, why: str) -> Scene:
+    message = f"This finding does not check out: {why}."
+    return replace(scene, message=message, evidence=Evidence.CONTRADICTED, verdict=None)
+
+
+def _with_stored_fair(scene: Scene, fair: Allocation) -> Scene:
+    result = _audit(scene.instance, fair, scene.properties)
+    if result.violations:
+        flaw = result.violations[0]
+        caveat = f"The finding's fair allocation fails {flaw.property}: {flaw.message}"
+        return replace(scene, caveats=(*scene.caveats, caveat))
+    known = scene.properties and all(name in PROPERTY_NAMES for name in scene.properties)
+    evidence = Evidence.VERIFIED if known and not result.undecided else Evidence.RECORDED
+    return replace(scene, fair_allocation=fair, fair_evidence=evidence)
+
+
+def _illustrated(scene: Scene) -> Scene:
+    """Adds the parts that explain an allocation."""
+    instance, allocation = scene.instance, scene.allocation
+    if allocation is None:
+        return scene
+    if not scene.fits_page:
+        return replace(scene, ideals=_best_of(instance, range(len(instance.courses))))
+    if scene.violations and scene.fair_allocation is None:
+        scene = replace(scene, fair_allocation=_quick_fair_allocation(scene))
+    return replace(scene, envy=_envy(scene, allocation), offers=scene.offers or _trace(scene))
+
+
+def _best_of(instance: Instance, courses: Sequence[int]) -> tuple[int, ...]:
+    """best_i(courses) for each student, or nothing if that takes too long."""
+    deadline, values = Deadline.after(EXTRA_SECONDS), [0] * len(instance.students)
+    try:
+        for group in instance.alike_students:
+            deadline.check()
+            best, _ = best_subset(instance, instance.students[group[0]], courses, deadline=deadline)
+            for student in group:
+                values[student] = best
+    except Undecided:
+        return ()
+    return tuple(values)
+
+
+def _envy(scene: Scene, allocation: Allocation) -> Envy | None:
+    instance = scene.instance
+    if not _audit(instance, allocation, ()).feasible:
+        return None
+    of_charity = _best_of(instance, charity(instance, allocation))
+    if not of_charity:
+        return None
+
+    def matrix(rule: EnvyRule) -> tuple[tuple[int, ...], ...]:
+        return tuple(
+            tuple(value(student, rule.split(student, bundle)[0]) for bundle in allocation)
+            for student in instance.students
+        )
+
+    failed = [violation.property for violation in scene.violations]
+    parts = _built_in_parts([*failed, *scene.properties])
+    rule = next((part for part in parts if part in ENVY_RULES), None)
+    best, counted = matrix(ENVY_RULES["ef"]), matrix(ENVY_RULES[rule or "ef"])
+    return Envy(best, rule, counted, of_charity, "charity-ef" in parts)
+
+
+def _run(name: str, instance: Instance, trace: list[Offer] | None = None) -> Allocation | None:
+    try:
+        return run_built_in(name, instance, Deadline.after(EXTRA_SECONDS), trace)
+    except Undecided:
+        return None
+
+
+def _trace(scene: Scene) -> tuple[Offer, ...]:
+    if scene.allocator is None or not is_built_in(scene.allocator):
+        return ()
+    trace: list[Offer] = []
+    ends_here = _run(scene.allocator, scene.instance, trace) == scene.allocation
+    return tuple(trace) if ends_here else ()
+
+
+def _quick_fair_allocation(scene: Scene) -> Allocation | None:
+    """The general allocator's answer, if it happens to have every property that was asked for."""
+    names = [*scene.properties, *(violation.property for violation in scene.violations)]
+    if any(name not in PROPERTY_NAMES or name in _NEED_ENGINES for name in names):
+        return None
+    candidate = _run("general", scene.instance)
+    if candidate is None:
+        return None
+    result = _audit(scene.instance, candidate, names)
+    return None if result.violations or result.undecided else candidate
