@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from xcheck.engines.milp.formulation import ROWS
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.engines.protocol import Query
 from xcheck.formats.load import load_instance
 from xcheck.model.property_names import basic_parts
@@ -25,10 +25,10 @@ def test_every_engine_that_suits_gives_the_recorded_answer(path):
     about, instance = json.loads(path.read_text())["about"], load_instance(path)
     assert about["source"]
     query = Query(instance, basic_parts(about["properties"]))
-    # One panel for each engine, so that none is cut short as a mere second opinion.
+    # One portfolio for each engine, so that none is cut short as a mere second opinion.
     for name in ("brute", "cpsat", "milp")[: 2 + set(query.parts).issubset(ROWS)]:
-        panel = Panel((name,))
-        found = panel.search(query, verifier(instance, query.parts, Panel())).agreed()
+        portfolio = Portfolio((name,))
+        found = portfolio.search(query, verifier(instance, query.parts, Portfolio())).agreed()
         assert ("none" if found is None else "exists") == about["verdict"], name
         if name != "milp":
-            assert panel.count(query).agreed() == about["count"], name
+            assert portfolio.count(query).agreed() == about["count"], name

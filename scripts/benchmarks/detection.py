@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import xcheck
 from benchmarks import planted
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.families.assembly import course_id, students_of
 from xcheck.families.family import Family
 from xcheck.model.allocation import indexed
@@ -64,7 +64,7 @@ def _try(fault: str, between: Callable[[int, int], int], until: float) -> None:
         tuple(courses), students_of(rows, [between(*FAMILY.cap) for _ in rows])
     )
     allocation = indexed(instance, planted.allocate(xcheck.plain_form(instance), fault))
-    failed = bool(audit(instance, allocation, ("ef1", "charity-ef"), Panel()).violations)
+    failed = bool(audit(instance, allocation, ("ef1", "charity-ef"), Portfolio()).violations)
     if failed or time.time() > until:
         raise Stop(failed)
 

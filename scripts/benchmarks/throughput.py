@@ -13,7 +13,7 @@ from benchmarks.measuring import against, apart, command, median_of, timed
 from xcheck.campaigns.fuzzing.plan import plan_of
 from xcheck.engines.cpsat import solving
 from xcheck.engines.cpsat.points import find_point
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.families.family import Family
 from xcheck.families.strategies import instances_of
 from xcheck.judges.cross_check import CrossCheck, _Case
@@ -64,17 +64,19 @@ def plain_cross_check(examples: int) -> tuple[float, int]:
     """The same comparisons, with Hypothesis draws, a model per question and default parameters."""
     solving._solver = lambda *_, **__: solving.cp_model.CpSolver()
     _Case._model = property(_Case._model.func)
-    lanes, turns = plan_of(Subject(), SIZES).lanes, count()
+    targets, turns = plan_of(Subject(), SIZES).targets, count()
 
     def compare(subject: Subject, instance: xcheck.Instance) -> None:
         outcome = outcome_of(CrossCheck(subject, turn=next(turns)), instance, NEVER)
         assert not outcome.findings and not outcome.undecided
 
     def run(each: int) -> int:
-        return sum(_given(lane.family, each, partial(compare, lane.subject)) for lane in lanes)
+        return sum(
+            _given(target.family, each, partial(compare, target.subject)) for target in targets
+        )
 
     run(1)  # loads the solvers
-    return timed(lambda: run(examples // len(lanes)))
+    return timed(lambda: run(examples // len(targets)))
 
 
 def tuned_cross_check(examples: int) -> tuple[float, int]:
@@ -87,7 +89,7 @@ def hypothesis_test(examples: int) -> tuple[float, int]:
 
     def test(instance: xcheck.Instance) -> None:
         allocation = indexed(instance, allocate(xcheck.plain_form(instance)))
-        assert not audit(instance, allocation, ("ef1", "charity-ef"), Panel()).violations
+        assert not audit(instance, allocation, ("ef1", "charity-ef"), Portfolio()).violations
 
     return timed(lambda: _given(Family().having(FAIR_FOR_ROUND_ROBIN), examples, test))
 

@@ -2,9 +2,9 @@ import pytest
 
 from tests.properties.by_definition import Definitions
 from tests.samples import DATA, GRAPHS, needs_real_data, sample
-from xcheck.allocators import audience
+from xcheck.allocators import enviers
 from xcheck.allocators.registry import run_built_in
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.formats.load import load_instance
 from xcheck.model.allocation import welfare
 from xcheck.properties.checker import audit
@@ -29,16 +29,16 @@ def test_it_is_efx_throughout_and_ends_with_no_envy_of_the_charity(graph):
         assert naive.has(EFX_CC, allocation), seed
 
 
-# The screen picks its integer type by the largest sum, so these straddle the types.
+# The filter picks its integer type by the largest sum, so these straddle the types.
 @pytest.mark.parametrize("utility", [1, 60, 20_000, 10**9, 4 * 10**18, 10**20])
-def test_the_screen_changes_nothing(monkeypatch, utility):
+def test_the_filter_changes_nothing(monkeypatch, utility):
     for seed in range(40):
         instance = sample(seed, (1, 12), (0, 8), utility=utility)
-        monkeypatch.setattr(audience, "SCREEN_FROM", 1)
-        screened = run_built_in("general", instance)
-        monkeypatch.setattr(audience, "SCREEN_FROM", 99)
-        assert screened == run_built_in("general", instance), seed
-        assert Definitions(instance).has(EFX_CC, screened), seed
+        monkeypatch.setattr(enviers, "FILTER_FROM", 1)
+        filtered = run_built_in("general", instance)
+        monkeypatch.setattr(enviers, "FILTER_FROM", 99)
+        assert filtered == run_built_in("general", instance), seed
+        assert Definitions(instance).has(EFX_CC, filtered), seed
 
 
 @needs_real_data
@@ -49,6 +49,6 @@ def test_the_screen_changes_nothing(monkeypatch, utility):
 def test_real_campuses(path, least, most):
     instance = load_instance(DATA / path)
     allocation = run_built_in("auto", instance)
-    result = audit(instance, allocation, EFX_CC, Panel())
+    result = audit(instance, allocation, EFX_CC, Portfolio())
     assert (result.violations, result.undecided) == ([], [])
     assert least <= welfare(instance, allocation) <= most

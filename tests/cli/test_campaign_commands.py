@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from xcheck.engines.panel import engine
+from xcheck.engines.portfolio import engine
 
 FUZZ = "fuzz --seed 5 --examples 8 --students 2 --courses 3 --utility 1..9"
 SMALL = "--students 2 --courses 2 --utility 0..5"

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from xcheck.engines.panel import engine
+from xcheck.engines.portfolio import engine
 
 CASES = sorted((Path(__file__).parents[2] / "instances").glob("*.json"))
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from xcheck.engines.panel import engine
+from xcheck.engines.portfolio import engine
 from xcheck.model.errors import Undecided
 
 FAIR = {"s1": ["a", "c"], "s2": ["d"]}

@@ -10,7 +10,7 @@ from tests.properties.by_definition import Definitions
 from tests.samples import any_allocation, feasible_allocation, sample, untimed, with_utilities
 from xcheck.engines.cpsat import charity, solving
 from xcheck.engines.milp import formulation
-from xcheck.engines.panel import ENGINE_NAMES, engine
+from xcheck.engines.portfolio import ENGINE_NAMES, engine
 from xcheck.engines.protocol import Query
 from xcheck.model.course import Course
 from xcheck.model.deadline import NEVER

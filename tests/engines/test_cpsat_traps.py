@@ -12,7 +12,7 @@ from tests.samples import untimed
 from xcheck.engines.cpsat import solving
 from xcheck.engines.cpsat.model import Model
 from xcheck.engines.cpsat.solving import each_solution, solve
-from xcheck.engines.panel import engine
+from xcheck.engines.portfolio import engine
 from xcheck.engines.protocol import Query
 from xcheck.model.deadline import NEVER
 from xcheck.model.errors import Undecided
@@ -20,9 +20,9 @@ from xcheck.model.errors import Undecided
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 
 
-@pytest.mark.parametrize("portfolio", [True, False])
+@pytest.mark.parametrize("parallel", [True, False])
 @pytest.mark.parametrize("quick", [True, False])
-def test_presolve_does_not_lose_the_optimum(monkeypatch, quick, portfolio):
+def test_presolve_does_not_lose_the_optimum(monkeypatch, quick, parallel):
     """or-tools issue 5293: with its default presolve, CP-SAT certifies 7 here."""
     if not quick:
         monkeypatch.setattr(solving, "_QUICK_SIZE", 0)
@@ -34,7 +34,7 @@ def test_presolve_does_not_lose_the_optimum(monkeypatch, quick, portfolio):
     model.at_most(dict(zip((a, b, c, d, e, f), weights, strict=True)), 2186290077, [g])
     objective = {a: 3, b: 1, c: 3, d: 2, e: 4, f: 1, g: 1}
     model.maximize(objective)
-    solution = solve(model, NEVER, portfolio=portfolio)
+    solution = solve(model, NEVER, parallel=parallel)
     assert sum(worth * solution[variable] for variable, worth in objective.items()) == 11
 
 
@@ -113,7 +113,7 @@ def test_solvers_load_only_when_asked_and_without_highspy(tmp_path):
 import sys
 sys.path.insert(0, {str(tmp_path)!r})
 import xcheck.properties.checker, xcheck.properties.conditions
-from xcheck.engines.panel import engine
+from xcheck.engines.portfolio import engine
 assert not {{"ortools", "pulp"}} & set(sys.modules)
 engine("milp"), engine("cpsat")
 print("engines")

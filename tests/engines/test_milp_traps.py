@@ -10,7 +10,7 @@ import pytest
 from tests.samples import untimed
 from xcheck.engines.milp.library import pulp
 from xcheck.engines.milp.program import MAX_UTILITY, Program, is_set
-from xcheck.engines.panel import engine
+from xcheck.engines.portfolio import engine
 from xcheck.engines.protocol import Query
 from xcheck.model.course import Course
 from xcheck.model.deadline import NEVER

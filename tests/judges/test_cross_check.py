@@ -12,8 +12,8 @@ def test_every_instance_gets_every_comparison():
         assert result.comparisons[comparison] == 300
     assert 5 <= result.comparisons["count"] == result.comparisons["welfare"] <= 25
     assert not [name for name in result.comparisons if name.startswith("mwis-without")]
-    lanes = {(one["allocator"], one["graph"]) for one in result.scope["families"]}
-    assert lanes == {("greedy", "interval")} | {
+    targets = {(one["allocator"], one["graph"]) for one in result.scope["families"]}
+    assert targets == {("greedy", "interval")} | {
         ("general", graph) for graph in ("interval", "weekly", "any")
     }
 
@@ -26,12 +26,12 @@ def test_an_engine_that_abstains_is_counted():
 
 def test_options_that_leave_the_theorem_leave_algorithm_1_out():
     plan = plan_of(Subject(), {"identical": False})
-    assert {lane.subject.allocator for lane in plan.lanes} == {"general"}
+    assert {target.subject.allocator for target in plan.targets} == {"general"}
 
 
 def test_some_batches_break_ties_at_random():
     plan = plan_of(Subject(), {})
-    names = {plan.lane(index, 0).subject.allocator for index in range(30)}
+    names = {plan.target(index, 0).subject.allocator for index in range(30)}
     assert {name.partition("@")[0] for name in names if "@" in name} == {"greedy", "general"}
 
 

@@ -43,7 +43,7 @@ def test_every_possible_turning_is_found_whatever_is_remembered(monkeypatch, sca
         branches = [[*path[:at], opposite(path[at])] for at in range(6)]
         possible = [branch for branch in branches if solutions(branch)]
         try:
-            found = list(asked.turnings(asked.numbered(path), 0, NEVER))
+            found = list(asked.other_branches(asked.numbered(path), 0, NEVER))
         except Undecided:
             assert scale > 1 and possible != branches  # CP-SAT abstains
             continue

@@ -6,7 +6,7 @@ import xcheck
 from tests.proofs.by_trial import every_shape, points_of
 from xcheck import Verdict
 from xcheck.allocators.registry import run_built_in
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.model.allocation import indexed, named
 from xcheck.model.deadline import NEVER
 from xcheck.model.errors import Undecided
@@ -102,7 +102,7 @@ def test_each_case_agrees_with_trying_every_utility_vector(mine, allocator, name
             allocation = indexed(instance, mine[allocator[8:]](plain))
         else:
             allocation = run_built_in(allocator, instance)
-        if audit(instance, allocation, subject.parts, Panel(("brute",))).violations:
+        if audit(instance, allocation, subject.parts, Portfolio(("brute",))).violations:
             return True
         return ":" in name and not mine[name[8:]](plain, named(instance, allocation))
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.properties.by_definition import Definitions, conflict
 from tests.samples import any_allocation, feasible_allocation, sample, untimed, with_utilities
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.model.allocation import indexed
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
@@ -16,7 +16,7 @@ from xcheck.properties.checker import audit, verifier
 from xcheck.properties.envy_rules import ENVY_RULES
 
 PARTS = basic_parts(BASIC_PROPERTIES)
-PANEL = Panel(("brute",))
+PANEL = Portfolio(("brute",))
 
 
 def failed(instance, allocation, parts=PARTS):
@@ -155,7 +155,7 @@ def test_renaming_reordering_and_scaling_change_no_verdict(cases):
 
 @pytest.mark.parametrize("part", ["charity-ef", "stable", "pareto", "max-welfare", "mms"])
 def test_a_check_cut_short_is_undecided(part):
-    instance, late = untimed([(1, 0)]), Panel(deadline=Deadline.after(0))
+    instance, late = untimed([(1, 0)]), Portfolio(deadline=Deadline.after(0))
     result = audit(instance, ((0,),), [part, "complete"], late)
     assert [reason.split(":")[0] for reason in result.undecided] == [f"{part} was not checked"]
     assert [violation.property for violation in result.violations] == ["complete"]

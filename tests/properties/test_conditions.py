@@ -4,7 +4,7 @@ from operator import mul
 import pytest
 
 from tests.samples import feasible_allocation, sample, untimed, with_utilities
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.linear import Box
@@ -34,7 +34,7 @@ def test_conditions_agree_with_the_checker(parts, shared):
             for _ in range(3):
                 point = [rng.randint(box.low, box.high) for _ in range(box.size)]
                 concrete = with_utilities(instance, [[point[k] for k in row] for row in unknowns])
-                result = audit(concrete, allocation, parts, Panel(("brute",)))
+                result = audit(concrete, allocation, parts, Portfolio(("brute",)))
                 fails = any(happens(way, point) for way in ways)
                 assert (fails, []) == (bool(result.violations), result.undecided), (seed, point)
                 verdicts.add(fails)

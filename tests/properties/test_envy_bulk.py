@@ -4,7 +4,7 @@ import pytest
 
 from tests.properties.by_definition import Definitions
 from tests.samples import feasible_allocation, sample
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.properties import envy
 from xcheck.properties.checker import audit
 from xcheck.properties.envy_rules import ENVY_RULES
@@ -17,7 +17,7 @@ UTILITIES = (1, 3, 40, 10_000, 10**9, 3 * 10**18, 10**20)
 def test_bulk_envy_equals_plain(monkeypatch, part):
     def report(instance, allocation, most, bulk_from):
         monkeypatch.setattr(envy, "BULK_FROM", bulk_from)
-        result = audit(instance, allocation, [part], Panel(), most)
+        result = audit(instance, allocation, [part], Portfolio(), most)
         excesses = [witness.rival - witness.own for witness in result.violations]
         # Where the list is cut, equally bad pairs may be chosen differently.
         return result.violation_count, result.violations if most > 2 else excesses

@@ -2,7 +2,7 @@
 
 import pytest
 
-from xcheck.engines.panel import Opinions, Panel
+from xcheck.engines.portfolio import Opinions, Portfolio
 from xcheck.formats.load import load_instance
 from xcheck.judges import users_mwis
 from xcheck.judges.outcome import Outcome
@@ -79,4 +79,4 @@ def test_a_hang_that_outlasts_the_run_is_still_a_finding(instance):
 def test_beating_the_engines_is_a_disagreement(instance, monkeypatch):
     monkeypatch.setattr(users_mwis, "poll_mwis", lambda *_: Opinions({"dp": (0,)}))
     with pytest.raises(Disagreement, match=r"the code under test says \['b', 'c'\]"):
-        users_mwis.mwis_flaw(load_instance(instance), 0, (1, 2), Panel())
+        users_mwis.mwis_flaw(load_instance(instance), 0, (1, 2), Portfolio())

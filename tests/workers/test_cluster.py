@@ -107,7 +107,7 @@ def test_a_module_that_the_workers_lack_is_named(cli, dask, turns, script):
 
 
 def test_workers_with_another_xcheck_are_refused(cli, dask, monkeypatch):
-    monkeypatch.setattr(cluster, "edition", lambda: "another")
+    monkeypatch.setattr(cluster, "source_hash", lambda: "another")
     result = cli("prove", *dask.staff(2))
     assert result.exit_code == 2
     assert "xcheck differs from this copy" in result.stderr

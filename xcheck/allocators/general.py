@@ -7,7 +7,7 @@ is EFX throughout. Welfare rises at each step, and the last step leaves no envy 
 
 import heapq
 
-from xcheck.allocators.audience import Audience
+from xcheck.allocators.enviers import Enviers
 from xcheck.allocators.holdings import Holdings
 from xcheck.allocators.mwis import best_subset
 from xcheck.allocators.ties import Ties
@@ -32,7 +32,7 @@ class _Run:
     ) -> None:
         self.instance, self.ties, self.deadline, self.trace = instance, ties, deadline, trace
         self.holdings = Holdings(instance, range(len(instance.courses)))
-        self.audience = Audience(instance, self.holdings.own)
+        self.enviers = Enviers(instance, self.holdings.own)
         self.ideal = [0] * len(instance.students)  # best_i(all courses)
         self.wishes: list[tuple[int, list[int]]] = [(0, [])] * len(instance.students)
         for group in instance.alike_students:
@@ -94,11 +94,11 @@ class _Run:
         for course in reversed(envied):
             at = bundle.index(course)
             rest = bundle[:at] + bundle[at + 1 :]
-            envious = self.audience.poorest_to_envy(rest)
+            envious = self.enviers.poorest_to_envy(rest)
             if envious is not None:
                 taker, bundle = envious, rest
         own, gain = self.holdings.own[taker], value(self.instance.students[taker], bundle)
         returned = self.holdings.replace(taker, bundle, gain)
-        self.audience.raised(taker, satisfied=gain >= self.ideal[taker])
+        self.enviers.raised(taker, satisfied=gain >= self.ideal[taker])
         if self.trace is not None:
             self.trace.append(Offer(0, taker, bundle, True, own, gain, bundle, returned))

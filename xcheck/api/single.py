@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from xcheck.campaigns import check as checking
 from xcheck.campaigns import search as searching
-from xcheck.engines.panel import ENGINE_NAMES
+from xcheck.engines.portfolio import ENGINE_NAMES
 from xcheck.formats.files import FilePath
 from xcheck.formats.load import load_allocation, load_instance
 from xcheck.judges.best_bundles import MWIS_NAMES
@@ -64,8 +64,8 @@ def mwis(
     instance: InstanceLike, student: str, *, engine: str | None = None, time: float | None = None
 ) -> MwisResult:
     """The student's best feasible bundle of all courses, on every engine or on one."""
-    panel = searching.panel_of(engine, MWIS_NAMES, deadline_of(time))
-    return searching.mwis(load_instance(instance), student, panel)
+    portfolio = searching.portfolio_of(engine, MWIS_NAMES, deadline_of(time))
+    return searching.mwis(load_instance(instance), student, portfolio)
 
 
 def search(
@@ -81,7 +81,7 @@ def search(
     """Finds an allocation with the properties, or shows that there is none."""
     if maximize not in (None, "welfare"):
         raise InputError(f"only 'welfare' can be maximized, not {maximize!r}")
-    panel = searching.panel_of(engine, ENGINE_NAMES, deadline_of(time))
+    portfolio = searching.portfolio_of(engine, ENGINE_NAMES, deadline_of(time))
     loaded, subject = load_instance(instance), subject_of(None, properties, timeout=timeout)
-    with hosting(subject.hooks, panel.deadline):
-        return search_for(loaded, subject, panel, count=count, maximize=bool(maximize))
+    with hosting(subject.hooks, portfolio.deadline):
+        return search_for(loaded, subject, portfolio, count=count, maximize=bool(maximize))

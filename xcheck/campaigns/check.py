@@ -4,7 +4,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from xcheck.allocators.registry import base_name, guarantee, resolve
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.judges.calls import built_in_answer, hook_answers
 from xcheck.judges.direct import judge_allocation
 from xcheck.judges.outcome import Outcome
@@ -74,7 +74,7 @@ def check(
         subject.properties,
         named(instance, allocation),
         instance.in_units(sum(own)),
-        _summary(instance, allocation, own, Panel(deadline=deadline)),
+        _summary(instance, allocation, own, Portfolio(deadline=deadline)),
         tuple(violations),
         (result.violation_count if result else 0)
         + sum(is_users_own(violation.property) for violation in violations),
@@ -84,8 +84,10 @@ def check(
     )
 
 
-def _summary(instance: Instance, allocation: Allocation, own: list[int], panel: Panel) -> Summary:
-    envy = audit(instance, allocation, ("ef",), panel, most=0)
+def _summary(
+    instance: Instance, allocation: Allocation, own: list[int], portfolio: Portfolio
+) -> Summary:
+    envy = audit(instance, allocation, ("ef",), portfolio, most=0)
     poorest = min(range(len(own)), key=own.__getitem__, default=None)
     return Summary(
         sum(map(len, allocation)),

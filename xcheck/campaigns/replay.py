@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from xcheck.allocators.registry import is_built_in
 from xcheck.campaigns.conclusion import conclude
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.findings.confirm import confirmed
 from xcheck.findings.store import versions
 from xcheck.judges.best_bundles import MWIS_NAMES
@@ -131,9 +131,9 @@ def _retry_disagreement(old: Finding, subject: Subject, deadline: Deadline) -> O
 
 def _search_again(old: Finding, subject: Subject, deadline: Deadline, outcome: Outcome) -> None:
     """The cross-check asks every engine only about small instances."""
-    panel = Panel(deadline=deadline.within(QUESTION_SECONDS))
+    portfolio = Portfolio(deadline=deadline.within(QUESTION_SECONDS))
     count, maximize = old.cause == "count", old.cause == "welfare"
-    result = search(old.instance, subject, panel, count=count, maximize=maximize)
+    result = search(old.instance, subject, portfolio, count=count, maximize=maximize)
     outcome.findings += result.findings
     outcome.undecided += [
         f"{name}: {why}"
@@ -167,7 +167,9 @@ def _verify_stored(old: Finding, subject: Subject, deadline: Deadline) -> Outcom
         else:
             i = instance.student_index[str(old.witness.student)]
             with outcome.comparing("own-mwis", deadline):
-                if flaw := mwis_flaw(instance, i, allocation[i], Panel(MWIS_NAMES, deadline))[0]:
+                if flaw := mwis_flaw(instance, i, allocation[i], Portfolio(MWIS_NAMES, deadline))[
+                    0
+                ]:
                     outcome.violated(flaw, allocation)
     except Undecided as reason:
         outcome.undecided.append(str(reason))

@@ -1,6 +1,6 @@
 """The `search` and `mwis` commands: questions to the engines about one instance."""
 
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.formats.values import look_up
 from xcheck.judges.best_bundles import poll_mwis
 from xcheck.judges.search import disagreement
@@ -12,17 +12,17 @@ from xcheck.model.results import MwisResult
 from xcheck.model.verdict import Verdict
 
 
-def panel_of(engine: str | None, known: tuple[str, ...], deadline: Deadline) -> Panel:
+def portfolio_of(engine: str | None, known: tuple[str, ...], deadline: Deadline) -> Portfolio:
     if engine is not None and engine not in known:
         hint = did_you_mean(engine, known)
         raise InputError(f"unknown engine {engine!r}{hint}; use one of {', '.join(known)}")
-    return Panel(known if engine is None else (engine,), deadline)
+    return Portfolio(known if engine is None else (engine,), deadline)
 
 
-def mwis(instance: Instance, student: str, panel: Panel) -> MwisResult:
+def mwis(instance: Instance, student: str, portfolio: Portfolio) -> MwisResult:
     i = look_up(student, instance.student_index, "student")
     try:
-        opinions = poll_mwis(instance, i, panel)
+        opinions = poll_mwis(instance, i, portfolio)
     except Disagreement as sides:
         return MwisResult(
             Verdict.DISAGREEMENT, student, findings=disagreement(instance, "mwis", sides)

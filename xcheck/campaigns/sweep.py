@@ -5,10 +5,10 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import islice
 
-from xcheck.campaigns.journal import Journal
+from xcheck.campaigns.checkpoint import Checkpoint
 from xcheck.families.family import Family
 from xcheck.families.shapes import Shape
-from xcheck.findings.docket import Docket
+from xcheck.findings.faults import FaultSet
 from xcheck.findings.store import Store
 from xcheck.model.deadline import OUT_OF_TIME
 from xcheck.model.finding import Finding
@@ -62,15 +62,15 @@ def sweep(
     result, identity = Sweep(), (subject.fingerprint, family, run.shard)
     # The same name can lead to another file, when the module path has changed.
     files = sorted(imported_files(subject, run.deadline) or ())
-    journal = Journal(run.out, command, (identity, files), run.started)
-    docket = Docket(Store(run.out, subject, None, repr((command, identity))), run)
+    checkpoint = Checkpoint(run.out, command, (identity, files), run.started)
+    faults = FaultSet(Store(run.out, subject, None, repr((command, identity))), run)
     ours = ((k, shape) for k, shape in enumerate(shapes) if run.shard.takes(k))
 
     def unsettled() -> Iterator[Case]:
         for number, shape in ours:
-            if number in journal.work:
+            if number in checkpoint.work:
                 result.cases, result.resumed = result.cases + 1, result.resumed + 1
-                result.work += journal.work[number]
+                result.work += checkpoint.work[number]
                 run.observer.advance(1)
             elif run.deadline.passed:
                 result.leave_open(shape, [OUT_OF_TIME])
@@ -87,21 +87,21 @@ def sweep(
                     if isinstance(settled, Lost):
                         settled = Settled(undecided=[settled.reason])
                     if settled.finding is not None:
-                        docket.enter(settled.finding, subject, family)
+                        faults.enter(settled.finding, subject, family)
                         break
-                    _add(result, case, settled, journal)
+                    _add(result, case, settled, checkpoint)
                     run.observer.advance(1)
-            docket.refine()
-            if not docket.findings and total is not None:  # without a total, listing is slow
+            faults.refine()
+            if not faults.findings and total is not None:  # without a total, listing is slow
                 for number, shape in islice(ours, _MOST_LISTED):
-                    if number not in journal.work:
+                    if number not in checkpoint.work:
                         result.leave_open(shape, [OUT_OF_TIME])
-        result.findings = docket.findings
+        result.findings = faults.findings
         if not result.findings and not result.undecided and total not in (None, result.cases):
             result.undecided.append(f"xcheck settled {result.cases:,} cases, and not {total:,}")
         finished = bool(result.findings) or not result.undecided
     finally:
-        journal.close(finished=finished)
+        checkpoint.close(finished=finished)
     return result
 
 
@@ -109,9 +109,9 @@ def proved(run: Run) -> str:
     return "Proved:" if run.shard.of == 1 else "No case in this shard refutes the claim that"
 
 
-def _add(result: Sweep, case: Case, settled: Settled, journal: Journal) -> None:
+def _add(result: Sweep, case: Case, settled: Settled, checkpoint: Checkpoint) -> None:
     if settled.undecided:
         result.leave_open(case.shape, settled.undecided)
     else:
-        journal.record(case.number, settled)
+        checkpoint.record(case.number, settled)
         result.cases, result.work = result.cases + 1, result.work + settled.work

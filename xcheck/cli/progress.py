@@ -23,7 +23,7 @@ class _Progress(Observer):
         self._unit, self._done = "", 0
         self._total: int | None = None
         self._bar: Any = None
-        self._screen = threading.Lock()
+        self._filter = threading.Lock()
 
     def begin(self, unit: str, total: int | None, seconds: float | None = None) -> None:
         self._unit, self._total, self._limit = unit, total, seconds or self._limit
@@ -33,7 +33,7 @@ class _Progress(Observer):
 
     def found(self, finding: Finding) -> None:
         saved = f"; saved as {finding.file}" if finding.file else ""
-        with self._screen:
+        with self._filter:
             if self._bar is not None:
                 self._bar.clear()
             remark(f"Found: {title_of(finding)}{saved}")
@@ -55,7 +55,7 @@ class _Progress(Observer):
             while not over.wait(_BAR_EVERY):
                 by_count = self._done / self._total if self._total else 0
                 by_time = self._elapsed() / self._limit if self._limit else 0
-                with self._screen:
+                with self._filter:
                     if self._total or self._limit:  # a campaign may learn its size late
                         self._bar.bar_format = "|{bar:30}| {desc}"
                     self._bar.n = min(1, max(by_count, by_time))

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.engines.protocol import Query
 from xcheck.judges.best_bundles import MWIS_NAMES
 from xcheck.judges.existence import ExistenceJudge
@@ -38,7 +38,7 @@ def confirmed(finding: Finding, subject: Subject, deadline: Deadline) -> Finding
         return replace(outcome.findings[0], allocation=finding.allocation)
     if finding.property == MWIS:
         return finding
-    fair = search(finding.instance, subject, Panel(deadline=limit.within(_SECONDS)))
+    fair = search(finding.instance, subject, Portfolio(deadline=limit.within(_SECONDS)))
     if fair.findings:
         return fair.findings[0]
     return replace(finding, fair_verdict=fair.verdict, fair_allocation=fair.allocation)
@@ -52,7 +52,7 @@ def _agreeing_engines(finding: Finding, deadline: Deadline) -> tuple[str, ...]:
     if part == MWIS:
         assert finding.witness and finding.witness.student is not None
         i = instance.student_index[finding.witness.student]
-        return mwis_flaw(instance, i, allocation[i], Panel(MWIS_NAMES, deadline))[1]
+        return mwis_flaw(instance, i, allocation[i], Portfolio(MWIS_NAMES, deadline))[1]
     query = Query(instance, basic_parts([part]), pinned=allocation)
-    opinions = Panel(deadline=deadline).search(query, lambda _: finding.message)
+    opinions = Portfolio(deadline=deadline).search(query, lambda _: finding.message)
     return tuple(opinions.answers)

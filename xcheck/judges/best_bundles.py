@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from xcheck.allocators.mwis import best_subset
-from xcheck.engines.panel import ENGINE_NAMES, Opinions, Panel, engine
+from xcheck.engines.portfolio import ENGINE_NAMES, Opinions, Portfolio, engine
 from xcheck.engines.protocol import MwisQuestion
 from xcheck.model.allocation import Bundle, course_ids, only, value
 from xcheck.model.deadline import Deadline
@@ -33,14 +33,14 @@ def ask_mwis(
     return answers
 
 
-def poll_mwis(instance: Instance, i: int, panel: Panel) -> Opinions[Bundle]:
+def poll_mwis(instance: Instance, i: int, portfolio: Portfolio) -> Opinions[Bundle]:
     def ask(name: str, deadline: Deadline) -> Bundle:
         [answer] = ask_mwis(name, [(instance, i)], deadline)
         if isinstance(answer, str):
             raise Undecided(answer)
         return answer
 
-    opinions = panel.poll(ask)
+    opinions = portfolio.poll(ask)
     require_same_best(instance, i, opinions.answers)
     return opinions
 
@@ -63,5 +63,5 @@ def require_same_best(instance: Instance, i: int, answers: Mapping[str, Bundle])
 
 def bundle_breach(instance: Instance, i: int, bundle: Bundle) -> Violation | None:
     """Seats play no part in MWIS^k."""
-    breaches = audit(instance, only(instance, i, bundle), (), Panel()).violations
+    breaches = audit(instance, only(instance, i, bundle), (), Portfolio()).violations
     return next((breach for breach in breaches if breach.cause != "seats"), None)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from xcheck.allocators.registry import base_name, resolve, theorem_gaps
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.engines.protocol import Query
 from xcheck.judges.best_bundles import MWIS_NAMES, ask_mwis, require_same_best
 from xcheck.judges.calls import built_in_answer
@@ -81,12 +81,14 @@ class CrossCheck:
         if isinstance(answer, Misbehaviour):
             outcome.misbehaved(name, answer)
             return
-        panel = Panel(deadline=limit, confirm=False)
-        rule_on(outcome, answer, self.subject, panel, deadline)
+        portfolio = Portfolio(deadline=limit, confirm=False)
+        rule_on(outcome, answer, self.subject, portfolio, deadline)
         direct = outcome.audit
         if direct is None or direct.undecided:
             return
-        case = _Case(outcome, Query(outcome.instance, parts), answer, not direct.violations, panel)
+        case = _Case(
+            outcome, Query(outcome.instance, parts), answer, not direct.violations, portfolio
+        )
         steps: dict[str, Callable[[], None]] = {"search": case.search, "verdict": case.verdict}
         if invariant := _invariant(name, outcome.instance):
             steps["invariant"] = lambda: case.invariant(invariant, trace)
@@ -133,14 +135,14 @@ class _Case:
     query: Query
     allocation: Allocation  # the allocator's
     fair: bool  # by the direct checker
-    panel: Panel
+    portfolio: Portfolio
 
     @cached_property
     def _model(self) -> "AllocationModel":
         """Building it costs more than solving it, so `search` and then `verdict` use the one."""
         from xcheck.engines.cpsat.engine import model_of
 
-        return model_of(self.query, self.panel.deadline)
+        return model_of(self.query, self.portfolio.deadline)
 
     def search(self) -> None:
         instance, found = self.query.instance, self._model.find()
@@ -148,7 +150,7 @@ class _Case:
             raise Disagreement("existence", {"cpsat": "none", "allocator": self._named()})
         if found is None:
             self._ask(("cpsat", "brute"), self.query)
-        elif flaw := verifier(instance, self.query.parts, self.panel)(found):
+        elif flaw := verifier(instance, self.query.parts, self.portfolio)(found):
             sides = {"cpsat": named(instance, found), "direct": flaw}
             raise Disagreement("the allocation from cpsat", sides)
 
@@ -164,19 +166,19 @@ class _Case:
         """Nothing changes between accepted offers, so this covers the end of Phase 1 too."""
         instance = self.query.instance
         for stage in stages(instance, trace):
-            for witness in audit(instance, stage, (part,), self.panel).violations:
+            for witness in audit(instance, stage, (part,), self.portfolio).violations:
                 told = replace(witness, message=f"After an accepted offer, {witness.message}")
                 self.outcome.violated(told, stage, MIDWAY)
                 return
 
     def count(self) -> None:
-        opinions = Panel(("brute", "cpsat"), self.panel.deadline).count(self.query)
+        opinions = Portfolio(("brute", "cpsat"), self.portfolio.deadline).count(self.query)
         self.outcome.comparisons += [f"count-without-{name}" for name in opinions.abstained]
         opinions.agreed()
 
     def welfare(self) -> None:
         instance = self.query.instance
-        best = self._ask(self.panel.names, replace(self.query, maximize=True), "welfare")
+        best = self._ask(self.portfolio.names, replace(self.query, maximize=True), "welfare")
         reached = welfare(instance, self.allocation)
         if self.fair and (best is None or welfare(instance, best) < reached):
             engines = "none" if best is None else instance.in_units(welfare(instance, best))
@@ -184,8 +186,8 @@ class _Case:
             raise Disagreement("the best welfare", sides)
 
     def _ask(self, names: tuple[str, ...], query: Query, tally: str = "") -> Allocation | None:
-        verify = verifier(query.instance, query.parts, self.panel)
-        opinions = Panel(names, self.panel.deadline).search(query, verify)
+        verify = verifier(query.instance, query.parts, self.portfolio)
+        opinions = Portfolio(names, self.portfolio.deadline).search(query, verify)
         if tally:
             self.outcome.comparisons += [f"{tally}-without-{name}" for name in opinions.abstained]
         return opinions.agreed()

@@ -4,7 +4,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.judges.calls import built_in_answer, hook_answers, property_answers
 from xcheck.judges.outcome import Outcome
 from xcheck.judges.users_mwis import judge_mwis
@@ -35,8 +35,8 @@ class DirectJudge:
                 if isinstance(answer, Misbehaviour):
                     outcome.misbehaved(str(subject.label), answer)
                 elif answer is not None:
-                    panel = Panel(deadline=deadline.within(QUESTION_SECONDS), confirm=False)
-                    rule_on(outcome, answer, subject, panel, deadline)
+                    portfolio = Portfolio(deadline=deadline.within(QUESTION_SECONDS), confirm=False)
+                    rule_on(outcome, answer, subject, portfolio, deadline)
                 if subject.mwis is not None:
                     judge_mwis(outcome, subject.mwis, subject.timeout, deadline)
                 yield outcome
@@ -60,7 +60,7 @@ def judge_allocation(
     """For an allocation that is already there. Every engine that suits has its say."""
     outcome = Outcome(instance, subject.label, subject.properties)
     try:
-        rule_on(outcome, allocation, subject, Panel(deadline=deadline), deadline, most)
+        rule_on(outcome, allocation, subject, Portfolio(deadline=deadline), deadline, most)
     except Undecided as reason:
         outcome.undecided.append(str(reason))
     return outcome
@@ -70,13 +70,13 @@ def rule_on(
     outcome: Outcome,
     allocation: Allocation,
     subject: Subject,
-    panel: Panel,
+    portfolio: Portfolio,
     deadline: Deadline,
     most: int = 1,
 ) -> None:
     """Adds what is wrong with the allocation to the outcome."""
     try:
-        result = audit(outcome.instance, allocation, subject.parts, panel, most)
+        result = audit(outcome.instance, allocation, subject.parts, portfolio, most)
     except Disagreement as sides:
         outcome.disagreed("direct", sides)
         return

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 
-from xcheck.engines.panel import ENGINE_NAMES, Panel
+from xcheck.engines.portfolio import ENGINE_NAMES, Portfolio
 from xcheck.judges.direct import QUESTION_SECONDS
 from xcheck.judges.outcome import Outcome
 from xcheck.judges.search import search
@@ -25,8 +25,8 @@ class ExistenceJudge:
         properties = self.subject.properties
         for instance in instances:
             deadline.check()
-            panel = Panel(self.engines, deadline.within(QUESTION_SECONDS))
-            result = search(instance, self.subject, panel)
+            portfolio = Portfolio(self.engines, deadline.within(QUESTION_SECONDS))
+            result = search(instance, self.subject, portfolio)
             outcome = Outcome(instance, None, properties, list(result.findings))
             if result.verdict is Verdict.UNKNOWN:
                 outcome.undecided += [f"{name}: {why}" for name, why in result.abstained.items()]

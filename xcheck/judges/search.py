@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from xcheck.engines.panel import Opinions, Panel
+from xcheck.engines.portfolio import Opinions, Portfolio
 from xcheck.engines.protocol import Query
 from xcheck.judges.calls import property_answers
 from xcheck.judges.outcome import Outcome
@@ -26,7 +26,7 @@ Answer = tuple[Allocation | None, int | None]  # an allocation, and the count
 def search(
     instance: Instance,
     subject: Subject,
-    panel: Panel,
+    portfolio: Portfolio,
     *,
     count: bool = False,
     maximize: bool = False,
@@ -34,7 +34,7 @@ def search(
     query, properties = Query(instance, subject.parts, maximize), subject.properties
     try:
         ask = _by_enumeration if subject.own_properties else _by_engines
-        opinions = ask(query, subject, panel, count)
+        opinions = ask(query, subject, portfolio, count)
     except Disagreement as sides:
         # `replay` goes by this to ask the same question again.
         comparison = "count" if count else "search"
@@ -57,13 +57,15 @@ def search(
     )
 
 
-def _by_engines(query: Query, subject: Subject, panel: Panel, count: bool) -> Opinions[Answer]:
-    checking = Panel(deadline=panel.deadline, confirm=False)
-    found = panel.search(query, verifier(query.instance, query.parts, checking))
+def _by_engines(
+    query: Query, subject: Subject, portfolio: Portfolio, count: bool
+) -> Opinions[Answer]:
+    checking = Portfolio(deadline=portfolio.deadline, confirm=False)
+    found = portfolio.search(query, verifier(query.instance, query.parts, checking))
     if not count or not found.answers:
         return Opinions({name: (one, None) for name, one in found.answers.items()}, found.abstained)
     allocation = found.agreed()
-    counted = panel.count(Query(query.instance, query.parts))
+    counted = portfolio.count(Query(query.instance, query.parts))
     for name, total in counted.answers.items():
         if (total == 0) != (allocation is None):
             searched = "none" if allocation is None else "exists"
@@ -75,14 +77,16 @@ def _by_engines(query: Query, subject: Subject, panel: Panel, count: bool) -> Op
     return Opinions(dict.fromkeys(whole, answer), {**counted.abstained, **found.abstained})
 
 
-def _by_enumeration(query: Query, subject: Subject, panel: Panel, count: bool) -> Opinions[Answer]:
-    if "brute" not in panel.names:
+def _by_enumeration(
+    query: Query, subject: Subject, portfolio: Portfolio, count: bool
+) -> Opinions[Answer]:
+    if "brute" not in portfolio.names:
         raise InputError("a property of your own can only be searched with --engine brute")
     try:
-        passing = _passing(query, subject, panel.deadline)
+        passing = _passing(query, subject, portfolio.deadline)
         first = next(passing, None)  # the listing has the greatest welfare first
         total = (first is not None) + sum(1 for _ in passing) if count else None
-        checking = Panel(deadline=panel.deadline, confirm=False)
+        checking = Portfolio(deadline=portfolio.deadline, confirm=False)
         if first is not None and (flaw := verifier(query.instance, query.parts, checking)(first)):
             sides = {"brute": named(query.instance, first), "direct": flaw}
             raise Disagreement("the allocation from brute", sides)

@@ -3,7 +3,7 @@
 from contextlib import closing
 from dataclasses import replace
 
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.formats.instance_writer import plain_form
 from xcheck.judges.best_bundles import bundle_breach, poll_mwis
 from xcheck.judges.calls import as_allocation
@@ -25,7 +25,7 @@ MWIS = "mwis"  # stands for the property in a finding
 def judge_mwis(outcome: Outcome, hook: Hook, timeout: float, deadline: Deadline) -> None:
     instance, plain = outcome.instance, plain_form(outcome.instance)
     calls = [[plain, student.id] for student in instance.students]
-    panel = Panel(("dp", "brute"), deadline)
+    portfolio = Portfolio(("dp", "brute"), deadline)
     answers = conversation(hook).answers(calls, timeout, deadline)
     # Each answer is judged as it comes, so that the end of the run cannot take a finding with it.
     with outcome.comparing("own-mwis", deadline), closing(answers):
@@ -34,7 +34,7 @@ def judge_mwis(outcome: Outcome, hook: Hook, timeout: float, deadline: Deadline)
                 answer = as_allocation({instance.students[i].id: answer}, instance)
             if isinstance(answer, Misbehaviour):
                 outcome.misbehaved(hook.label, answer, MWIS)
-            elif witness := mwis_flaw(instance, i, answer[i], panel)[0]:
+            elif witness := mwis_flaw(instance, i, answer[i], portfolio)[0]:
                 outcome.violated(witness, answer)
             else:
                 continue
@@ -46,12 +46,12 @@ def judge_mwis(outcome: Outcome, hook: Hook, timeout: float, deadline: Deadline)
 
 
 def mwis_flaw(
-    instance: Instance, i: int, bundle: Bundle, panel: Panel
+    instance: Instance, i: int, bundle: Bundle, portfolio: Portfolio
 ) -> tuple[Violation | None, tuple[str, ...]]:
     """Why `bundle` is not a best one for the student, and who says so."""
     if breach := bundle_breach(instance, i, bundle):
         return replace(breach, property=MWIS), ()
-    opinions, student = poll_mwis(instance, i, panel), instance.students[i]
+    opinions, student = poll_mwis(instance, i, portfolio), instance.students[i]
     best = opinions.agreed()
     if value(student, best) == value(student, bundle):
         return None, tuple(opinions.answers)
@@ -59,6 +59,6 @@ def mwis_flaw(
         sides = {name: course_ids(instance, one) for name, one in opinions.answers.items()}
         question = f"the best bundle of {student.id}"
         raise Disagreement(question, {**sides, "the code under test": course_ids(instance, bundle)})
-    standing = Standing(instance, only(instance, i, bundle), panel, most=1)
+    standing = Standing(instance, only(instance, i, bundle), portfolio, most=1)
     witness = standing.shortfall(MWIS, i, best, "their best bundle is")
     return replace(witness, cause="not the best"), tuple(opinions.answers)

@@ -38,7 +38,7 @@ class Oracle:
         numbers = [known[one] if one in known else self._number(one) for one in constraints]
         return [number for number in dict.fromkeys(numbers) if number is not None]
 
-    def turnings(
+    def other_branches(
         self, path: Sequence[int], start: int, deadline: Deadline
     ) -> Iterator[tuple[Point, list[int]]]:
         """For each branch from `start` on whose other side is possible: a point, and its path."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from random import Random
 
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.judges.direct import DirectJudge
 from xcheck.judges.outcome import Outcome, outcome_of
 from xcheck.model.allocation import Allocation
@@ -30,10 +30,10 @@ _SAMPLES_AFTER_ESCAPE = 40
 
 def prove_case(case: Case) -> Settled:
     box = case.shape.box
-    settled = Walk(case, _shared_oracle(box, threading.get_ident())).settle()
+    settled = PathSearch(case, _shared_oracle(box, threading.get_ident())).settle()
     if settled.finding is not None:
         # Which point it found depends on what this worker has seen; the finding must not.
-        again = Walk(case, Oracle(box)).settle()
+        again = PathSearch(case, Oracle(box)).settle()
         return again if again.finding is not None else settled
     if not settled.undecided:
         settled.stamps = imported_files(case.subject, case.deadline)
@@ -45,13 +45,13 @@ def _shared_oracle(box: Box, thread: int) -> Oracle:
     return Oracle(box)
 
 
-class Walk:
+class PathSearch:
     def __init__(self, case: Case, oracle: Oracle) -> None:
         self._case, self._oracle, self._parts = case, oracle, case.subject.parts
         shape = case.shape
         self._conditions = Conditions(shape.instance, shape.unknowns, shape.box, case.deadline)
         self._ways_to_fail = cache(self._numbered_ways)
-        self._panel = Panel(deadline=case.deadline, confirm=False)
+        self._portfolio = Portfolio(deadline=case.deadline, confirm=False)
         self._settled = Settled()
 
     def settle(self) -> Settled:
@@ -81,7 +81,7 @@ class Walk:
         trace = trace_allocator(case, point, plain)
         self._settled.work += 1
         if trace.allocation is not None:
-            direct = audit(plain, trace.allocation, self._parts, self._panel)
+            direct = audit(plain, trace.allocation, self._parts, self._portfolio)
             trace.suspect |= bool(direct.violations)
             if not trace.suspect:
                 trace_own_properties(case, point, trace.allocation, trace)
@@ -99,7 +99,7 @@ class Walk:
             if unfair is not None:
                 self._expect_failure(unfair)
         if self._settled.finding is None:
-            yield from oracle.turnings(path, len(prefix), case.deadline)
+            yield from oracle.other_branches(path, len(prefix), case.deadline)
 
     def _numbered_ways(self, allocation: Allocation) -> list[list[int]]:
         ways = self._conditions.ways_to_fail(allocation, self._parts)

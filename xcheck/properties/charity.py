@@ -16,7 +16,7 @@ def stable(standing: Standing) -> Failures:
 
 
 def _no_better_bundle(standing: Standing, part: str, *, keeping: bool) -> Failures:
-    instance, deadline = standing.instance, standing.panel.deadline
+    instance, deadline = standing.instance, standing.portfolio.deadline
     envious = []
     for group in instance.alike_students if standing.charity else ():
         known: dict[Bundle, tuple[int, Bundle]] = {}

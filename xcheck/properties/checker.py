@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from xcheck.engines.panel import Panel, Verifier
+from xcheck.engines.portfolio import Portfolio, Verifier
 from xcheck.model.allocation import Allocation
 from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance
@@ -38,10 +38,14 @@ class Audit:
 
 
 def audit(
-    instance: Instance, allocation: Allocation, parts: Sequence[str], panel: Panel, most: int = 1
+    instance: Instance,
+    allocation: Allocation,
+    parts: Sequence[str],
+    portfolio: Portfolio,
+    most: int = 1,
 ) -> Audit:
     """Checks feasibility, and if that holds, each of `parts`, with up to `most` witnesses each."""
-    standing = Standing(instance, allocation, panel, max(most, 5))
+    standing = Standing(instance, allocation, portfolio, max(most, 5))
     breaches = feasible(standing)
     if breaches.total:
         return Audit(False, breaches.worst, breaches.total)
@@ -58,11 +62,11 @@ def audit(
     return result
 
 
-def verifier(instance: Instance, parts: Sequence[str], panel: Panel) -> Verifier:
-    """For `Panel.search`: no engine's allocation is believed until it passes the definitions."""
+def verifier(instance: Instance, parts: Sequence[str], portfolio: Portfolio) -> Verifier:
+    """For `Portfolio.search`: no allocation is believed until it passes the definitions."""
 
     def flaw(allocation: Allocation) -> str | None:
-        result = audit(instance, allocation, parts, panel)
+        result = audit(instance, allocation, parts, portfolio)
         if result.violations:
             return f"{result.violations[0].property} fails: {result.violations[0].message}"
         if result.undecided:

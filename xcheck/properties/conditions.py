@@ -12,7 +12,7 @@ from itertools import combinations, permutations
 from operator import add
 
 from xcheck.engines.brute import ENGINE as ENUMERATION
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.engines.protocol import Query
 from xcheck.model.allocation import Allocation, Bundle, charity
 from xcheck.model.deadline import Deadline
@@ -113,7 +113,7 @@ class Conditions:
             yield from self._exceeds(i, tuple(sorted({*left, *own})) if keeping else left, own)
 
     def _regardless_of_utilities(self, allocation: Allocation, part: str) -> Iterator[Way]:
-        if CHECKS[part](Standing(self.instance, allocation, Panel(), most=1)).total:
+        if CHECKS[part](Standing(self.instance, allocation, Portfolio(), most=1)).total:
             yield []
 
     @cached_property

@@ -69,9 +69,9 @@ def mms(standing: Standing) -> Failures:
 
 def _rival(standing: Standing, query: Query) -> Allocation | None:
     def flaw(allocation: Allocation) -> str | None:
-        other = Standing(query.instance, allocation, standing.panel, most=1)
+        other = Standing(query.instance, allocation, standing.portfolio, most=1)
         return next((breach.message for breach in feasible(other).worst), None)
 
-    opinions = standing.panel.search(query, flaw)
+    opinions = standing.portfolio.search(query, flaw)
     standing.engines.update(opinions.answers)
     return opinions.agreed()

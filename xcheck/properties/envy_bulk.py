@@ -35,7 +35,7 @@ def envious_pairs(standing: Standing, rule: EnvyRule) -> tuple[int, list[tuple[i
     total = 0
     worst: list[tuple[int, int, int]] = []  # a heap of (excess, -i, -h)
     for group in instance.alike_students:
-        standing.panel.deadline.check()
+        standing.portfolio.deadline.check()
         student, poorest = instance.students[group[0]], min(own[i] for i in group)
         # The narrowest type that holds any sum; past 64 bits, that is Python integers.
         worth = np.array([*student.utilities, 0], np.min_scalar_type(-1 - sum(student.utilities)))

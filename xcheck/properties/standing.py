@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.model.allocation import Allocation, Bundle, charity, course_ids, own_values, value
 from xcheck.model.instance import Instance
 from xcheck.model.violation import Violation
@@ -36,7 +36,7 @@ class NearMiss(NamedTuple):
 class Standing:
     instance: Instance
     allocation: Allocation
-    panel: Panel
+    portfolio: Portfolio
     most: int  # witnesses to build for each property
     near_misses: list[NearMiss] = field(default_factory=list)
     engines: set[str] = field(default_factory=set)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from xcheck.allocators.mwis import best_subset
 from xcheck.allocators.registry import is_built_in, run_built_in
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.model.allocation import Allocation, charity, indexed, value
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
@@ -90,9 +90,9 @@ def _built_in_parts(names: Sequence[str]) -> tuple[str, ...]:
 
 def _audit(instance: Instance, allocation: Allocation, names: Sequence[str]) -> Audit:
     # One engine is enough, as the checker verifies any witness that an engine proposes.
-    panel = Panel(deadline=Deadline.after(AUDIT_SECONDS), confirm=False)
+    portfolio = Portfolio(deadline=Deadline.after(AUDIT_SECONDS), confirm=False)
     try:
-        return audit(instance, allocation, _built_in_parts(names), panel, _MOST_WITNESSES)
+        return audit(instance, allocation, _built_in_parts(names), portfolio, _MOST_WITNESSES)
     except Disagreement as disagreement:
         return Audit(undecided=[str(disagreement)])
 

@@ -11,7 +11,7 @@ from typing import Any
 from xcheck.formats.places import warn
 from xcheck.model.errors import InputError
 from xcheck.workers.cluster_worker import part, serve
-from xcheck.workers.edition import edition
+from xcheck.workers.source_hash import source_hash
 from xcheck.workers.task import WorkerFailure
 
 _ANSWER_SECONDS = 10.0  # for the scheduler
@@ -41,7 +41,7 @@ class Cluster:
     def submit(self, work: Callable[[Any], object], task: object) -> Future[Any]:
         future: Future[Any]
         try:
-            call = _Call(serve, edition(), pickle.dumps((work, task)))
+            call = _Call(serve, source_hash(), pickle.dumps((work, task)))
             future = self._executor.submit(pickle.loads, pickle.dumps(call))
         except Exception as error:
             future = Future()

@@ -6,7 +6,7 @@ import threading
 from xcheck.formats.places import at
 from xcheck.model.errors import InputError
 from xcheck.subjects.running import hang_up_idle
-from xcheck.workers.edition import edition
+from xcheck.workers.source_hash import source_hash
 from xcheck.workers.task import guarded
 
 _IDLE_SECONDS = 10.0  # then the code under test is ended, in case its run was killed
@@ -17,11 +17,11 @@ class _Housekeeping:
     timer: threading.Timer | None = None
 
 
-def serve(senders_edition: str, request: bytes) -> object:
+def serve(senders_hash: str, request: bytes) -> object:
     partings = _Housekeeping.partings
     try:
         with at("on a worker of the cluster"):
-            if senders_edition != edition():
+            if senders_hash != source_hash():
                 raise InputError("xcheck differs from this copy; install the same and restart it")
             return guarded(*pickle.loads(request))
     finally:

@@ -6,7 +6,7 @@ Each runs the algorithm again with a trace, and so can be fuzzed but not proved.
 from typing import Any
 
 from xcheck.allocators.registry import run_built_in
-from xcheck.engines.panel import Panel
+from xcheck.engines.portfolio import Portfolio
 from xcheck.formats.load import load_instance
 from xcheck.model.allocation import NamedAllocation, seats_left
 from xcheck.model.instance import Instance
@@ -18,7 +18,7 @@ Plain = dict[str, Any]
 
 def ef1_at_every_step(plain: Plain, _: NamedAllocation) -> bool:
     instance, trace = _traced(plain)
-    audits = (audit(instance, stage, ("ef1",), Panel()) for stage in stages(instance, trace))
+    audits = (audit(instance, stage, ("ef1",), Portfolio()) for stage in stages(instance, trace))
     return not any(result.violations or result.undecided for result in audits)
 
 

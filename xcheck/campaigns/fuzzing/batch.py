@@ -11,7 +11,7 @@ import numpy as np
 from xcheck.campaigns.fuzzing.archive import Archive
 from xcheck.families import bulk
 from xcheck.families.family import Family
-from xcheck.findings.docket import Fault
+from xcheck.findings.faults import Fault
 from xcheck.findings.store import Store
 from xcheck.judges.cross_check import CrossCheck
 from xcheck.judges.direct import DirectJudge

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from xcheck.campaigns.fuzzing.plan import Lane, Plan
+from xcheck.campaigns.fuzzing.plan import Plan, Target
 from xcheck.formats.files import FilePath
 from xcheck.formats.finding_folders import load_findings
 from xcheck.model.instance import Instance
@@ -12,7 +12,7 @@ from xcheck.model.instance import Instance
 
 @dataclass(frozen=True, slots=True)
 class Corpus:
-    trials: tuple[tuple[Instance, Lane], ...] = ()
+    trials: tuple[tuple[Instance, Target], ...] = ()
     tried: int = 0
     skipped: int = 0  # outside the family
 
@@ -24,15 +24,15 @@ def read_corpus(
     pending = None if out is None or os.path.exists(out) else os.path.abspath(out)
     findings = load_findings(one for one in folders if os.path.abspath(one) != pending)
     saved = list(dict.fromkeys(finding.instance for finding in findings))
-    trials = tuple((one, lane) for one in saved for lane in _lanes_for(one, plan, options))
+    trials = tuple((one, target) for one in saved for target in _targets_for(one, plan, options))
     tried = len({instance for instance, _ in trials})
     return Corpus(trials, tried, len(saved) - tried)
 
 
-def _lanes_for(instance: Instance, plan: Plan, options: Mapping[str, object]) -> Iterator[Lane]:
+def _targets_for(instance: Instance, plan: Plan, options: Mapping[str, object]) -> Iterator[Target]:
     """Default ranges only say where to draw from, so they rule nothing out."""
     aspects = ["identical", "uniform_caps", *(key for key in options if options[key] is not None)]
-    for lane in {lane.subject.label: lane for lane in plan.lanes}.values():
-        needs_theorem = lane.subject.allocator == "greedy"
-        if lane.family.contains(instance, aspects + ["forbidden"] * needs_theorem):
-            yield lane
+    for target in {target.subject.label: target for target in plan.targets}.values():
+        needs_theorem = target.subject.allocator == "greedy"
+        if target.family.contains(instance, aspects + ["forbidden"] * needs_theorem):
+            yield target

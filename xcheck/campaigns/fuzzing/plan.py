@@ -21,27 +21,27 @@ _BOTH_ALLOCATORS = (
 )
 
 
-class Lane(NamedTuple):
+class Target(NamedTuple):
     subject: Subject
     family: Family
 
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    lanes: tuple[Lane, ...]  # batches take them in turn
+    targets: tuple[Target, ...]  # batches take them in turn
     cross_check: bool
     seeded_ties: int = 0  # every so many batches break ties at random; 0 for none
 
-    def lane(self, index: int, seed: int) -> Lane:
-        subject, family = self.lanes[index % len(self.lanes)]
+    def target(self, index: int, seed: int) -> Target:
+        subject, family = self.targets[index % len(self.targets)]
         name = subject.allocator
         its_turn = self.seeded_ties and (index + 1) % self.seeded_ties == 0
         if its_turn and isinstance(name, str) and name == base_name(name):
             subject = replace(subject, allocator=f"{name}@{(seed + index) % 10**6}")
-        return Lane(subject, family)
+        return Target(subject, family)
 
     def sizes(self, examples: int | None) -> Iterator[tuple[int, int]]:
-        """Each batch's number and size. They start small, so a short run still has every lane."""
+        """Each batch's number and size. They start small, so a short run still has every target."""
         # The search among near misses starts afresh with each batch, and needs room.
         largest, pace = (128, 6) if self.cross_check else (4096, 2)
         left = examples
@@ -57,12 +57,12 @@ def plan_of(subject: Subject, options: Mapping[str, object]) -> Plan:
     if subject.allocator is not None or subject.mwis is not None:
         family = Family().suited_to(subject.allocator).having(options)
         built_in = isinstance(subject.allocator, str) and subject.mwis is None
-        return Plan((Lane(subject, family),), cross_check=built_in)
-    lanes = []
+        return Plan((Target(subject, family),), cross_check=built_in)
+    targets = []
     for name, graph in _BOTH_ALLOCATORS:
         family = replace(_HARD, graph=graph, forbidden=name == "general")
         family = family.suited_to(name).having(options)
         # Options that leave Theorem 1 leave Algorithm 1 with nothing to answer for.
         covered = family.identical and family.uniform_caps and not family.forbidden
-        lanes.append(Lane(replace(subject, allocator=name if covered else "general"), family))
-    return Plan(tuple(lanes), cross_check=True, seeded_ties=5)
+        targets.append(Target(replace(subject, allocator=name if covered else "general"), family))
+    return Plan(tuple(targets), cross_check=True, seeded_ties=5)

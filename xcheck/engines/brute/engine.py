@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from xcheck.engines.brute import enumeration
-from xcheck.engines.brute.census import Census
 from xcheck.engines.brute.enumeration import Integers
+from xcheck.engines.brute.filters import Filters
 from xcheck.engines.protocol import MwisQuestion, Query
 from xcheck.model.allocation import Allocation, Bundle
 from xcheck.model.deadline import Deadline
@@ -30,22 +30,22 @@ class BruteEngine:
         return next(self.listing(query, deadline), None)
 
     def count(self, query: Query, deadline: Deadline) -> int:
-        return len(_answers(Census(query.instance, deadline), query))
+        return len(_answers(Filters(query.instance, deadline), query))
 
     def listing(self, query: Query, deadline: Deadline) -> Iterator[Allocation]:
         """Every allocation that answers the query, greatest welfare first."""
-        census = Census(query.instance, deadline)
-        rows = _answers(census, query)
-        for index in np.argsort(-census.own(rows).sum(axis=1), kind="stable"):
+        filters = Filters(query.instance, deadline)
+        rows = _answers(filters, query)
+        for index in np.argsort(-filters.own(rows).sum(axis=1), kind="stable"):
             yield tuple(map(_bundle, rows[index].tolist()))
 
 
-def _answers(census: Census, query: Query) -> Integers:
-    rows = census.everything if query.pinned is None else census.just(query.pinned)
+def _answers(filters: Filters, query: Query) -> Integers:
+    rows = filters.everything if query.pinned is None else filters.just(query.pinned)
     if query.floors is not None:
-        rows = rows[(census.own(rows) >= np.array(query.floors, dtype=np.int64)).all(axis=1)]
+        rows = rows[(filters.own(rows) >= np.array(query.floors, dtype=np.int64)).all(axis=1)]
     for part in query.parts:
-        rows = census.having(part, rows)
+        rows = filters.having(part, rows)
     return rows
 
 

@@ -39,7 +39,7 @@ class PointSearch:
         self._model.any_of([self._all_of(way) for way in ways])
 
     def find(self, deadline: Deadline) -> Point | None:
-        solution = solve(self._model, deadline, lp=True, portfolio=False)
+        solution = solve(self._model, deadline, lp=True, parallel=False)
         if solution is None:
             return None
         point = tuple(solution[: self._box.size])

@@ -14,28 +14,28 @@ Solution = list[int]  # a value per variable
 # Most models take well under a millisecond, and set-up work would only slow them down.
 _QUICK_SECONDS = 0.5
 _QUICK_SIZE = 5_000
-PORTFOLIO_THREADS = 4
+PARALLEL_THREADS = 4
 
 
 def solve(
-    model: Model, deadline: Deadline, *, lp: bool = False, portfolio: bool = True
+    model: Model, deadline: Deadline, *, lp: bool = False, parallel: bool = True
 ) -> Solution | None:
     """A solution, optimal if there is an objective, or None if there is none.
 
-    `lp` suits models with a tight relaxation. Without `portfolio`, one thread does all the work,
+    `lp` suits models with a tight relaxation. Without `parallel`, one thread does all the work,
     and the solution is reproducible.
     """
     deadline.check()
     if model.size <= _QUICK_SIZE:
-        solver = _solver(deadline.within(_QUICK_SECONDS if portfolio else 5), lp=lp)
+        solver = _solver(deadline.within(_QUICK_SECONDS if parallel else 5), lp=lp)
         solver.parameters.max_deterministic_time = _QUICK_SECONDS / 5
         status = solver.solve(model.wrapped)
         if status not in (cp_model.UNKNOWN, cp_model.FEASIBLE):
             return _outcome(solver, status)
     deadline.check()
     solver = _solver(deadline, lp=lp, light=False)
-    if portfolio:
-        solver.parameters.num_workers = PORTFOLIO_THREADS
+    if parallel:
+        solver.parameters.num_workers = PARALLEL_THREADS
         solver.parameters.linearization_level = 1
     return _outcome(solver, _interruptibly(solver, model, None))
 

@@ -18,7 +18,7 @@ Flags = NDArray[np.bool_]
 MAX_TABLE_CELLS = 2**20
 
 
-class Census:
+class Filters:
     def __init__(self, instance: Instance, deadline: Deadline) -> None:
         students, courses = instance.students, instance.courses
         if max(1, len(students)) << len(courses) > MAX_TABLE_CELLS or len(students) > 64:
@@ -108,18 +108,18 @@ class Census:
         return np.asarray((self.own(rows) >= np.array(shares, dtype=np.int64)).all(axis=1))
 
 
-_TESTS: dict[str, Callable[[Census, Integers], Flags]] = {
-    "ef": partial(Census._no_envy, threshold=lambda tables: tables.best),
-    "ef1": partial(Census._no_envy, threshold=Tables.ef1),
-    "fef1": partial(Census._no_envy, threshold=Tables.fef1),
-    "ef1-classic": partial(Census._no_envy, threshold=Tables.ef1_classic),
-    "efx": partial(Census._no_envy, threshold=Tables.efx),
-    "efx-positive": partial(Census._no_envy, threshold=Tables.efx_positive),
-    "charity-ef": partial(Census._no_envy_of_charity, keeping=False),
-    "stable": partial(Census._no_envy_of_charity, keeping=True),
-    "complete": Census._complete,
-    "maximal": Census._maximal,
-    "max-welfare": Census._max_welfare,
-    "pareto": Census._pareto,
-    "mms": Census._mms,
+_TESTS: dict[str, Callable[[Filters, Integers], Flags]] = {
+    "ef": partial(Filters._no_envy, threshold=lambda tables: tables.best),
+    "ef1": partial(Filters._no_envy, threshold=Tables.ef1),
+    "fef1": partial(Filters._no_envy, threshold=Tables.fef1),
+    "ef1-classic": partial(Filters._no_envy, threshold=Tables.ef1_classic),
+    "efx": partial(Filters._no_envy, threshold=Tables.efx),
+    "efx-positive": partial(Filters._no_envy, threshold=Tables.efx_positive),
+    "charity-ef": partial(Filters._no_envy_of_charity, keeping=False),
+    "stable": partial(Filters._no_envy_of_charity, keeping=True),
+    "complete": Filters._complete,
+    "maximal": Filters._maximal,
+    "max-welfare": Filters._max_welfare,
+    "pareto": Filters._pareto,
+    "mms": Filters._mms,
 }

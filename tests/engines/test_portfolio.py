@@ -3,8 +3,8 @@ import time
 import pytest
 
 from tests.samples import sample, untimed
-from xcheck.engines import panel
-from xcheck.engines.panel import ENGINE_NAMES, Panel, engine
+from xcheck.engines import portfolio
+from xcheck.engines.portfolio import ENGINE_NAMES, Portfolio, engine
 from xcheck.engines.protocol import Query
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
@@ -15,7 +15,7 @@ PARTS = ("ef1", "charity-ef")
 
 
 def search(on=None, **options):
-    on = on or Panel()
+    on = on or Portfolio()
     return on.search(Query(INSTANCE, PARTS, **options), verifier(INSTANCE, PARTS, on))
 
 
@@ -30,8 +30,8 @@ def rig(monkeypatch, name, method, answer):
 
 def test_it_says_who_confirmed_and_who_abstained():
     assert tuple(search(maximize=True).answers) == ENGINE_NAMES
-    assert tuple(search(Panel(confirm=False)).answers) == ("brute",)
-    counted = Panel().count(Query(INSTANCE))
+    assert tuple(search(Portfolio(confirm=False)).answers) == ("brute",)
+    counted = Portfolio().count(Query(INSTANCE))
     assert (counted.answers, list(counted.abstained)) == ({"brute": 27, "cpsat": 27}, ["milp"])
 
 
@@ -58,24 +58,24 @@ def test_a_false_none_or_a_false_count_is_a_disagreement(monkeypatch):
     with pytest.raises(Disagreement, match="existence"):
         search()
     with pytest.raises(Disagreement, match="brute says 27; cpsat says 26"):
-        Panel().count(Query(INSTANCE))
+        Portfolio().count(Query(INSTANCE))
 
 
 @pytest.mark.parametrize("options", [{"pinned": ((1, 2), (0,))}, {"floors": (4, 0)}])
 def test_a_fair_answer_to_another_question_is_a_disagreement(monkeypatch, options):
     rig(monkeypatch, "brute", "search", ((2,), (0,)))
     with pytest.raises(Disagreement, match="the allocation from brute"):
-        search(Panel(("brute",)), **options)
+        search(Portfolio(("brute",)), **options)
 
 
 def test_none_does_not_stand_against_an_allocation_that_could_not_be_verified(monkeypatch):
     def verify(_):
         raise Undecided("no time")
 
-    assert set(Panel().search(Query(INSTANCE), verify).abstained.values()) == {"no time"}
+    assert set(Portfolio().search(Query(INSTANCE), verify).abstained.values()) == {"no time"}
     rig(monkeypatch, "cpsat", "search", None)
     with pytest.raises(Disagreement, match="existence"):
-        Panel().search(Query(INSTANCE), verify)
+        Portfolio().search(Query(INSTANCE), verify)
 
 
 @pytest.mark.parametrize("part", ["pareto", "max-welfare"])
@@ -83,7 +83,7 @@ def test_none_does_not_stand_against_an_allocation_that_could_not_be_verified(mo
 def test_the_checker_does_not_trust_a_lone_engine(monkeypatch, part, answer):
     rig(monkeypatch, "brute", "search", answer)
     with pytest.raises(Disagreement):
-        audit(INSTANCE, ((0,), (2,)), [part], Panel(("brute",)))
+        audit(INSTANCE, ((0,), (2,)), [part], Portfolio(("brute",)))
 
 
 @pytest.mark.parametrize("error", [Undecided("too large"), MemoryError()])
@@ -91,13 +91,13 @@ def test_an_engine_at_a_limit_abstains(monkeypatch, error):
     rig(monkeypatch, "brute", "search", error)
     assert list(search().answers) == ["cpsat", "milp"]
     with pytest.raises(Undecided, match="brute: "):
-        search(Panel(("brute",))).agreed()
+        search(Portfolio(("brute",))).agreed()
 
 
 def test_a_second_opinion_has_limited_time():
-    remaining = Panel().poll(lambda _, deadline: deadline.remaining).answers
+    remaining = Portfolio().poll(lambda _, deadline: deadline.remaining).answers
     assert remaining["brute"] == float("inf")
-    assert 0 < remaining["cpsat"] <= panel.SECOND_OPINION_SECONDS
+    assert 0 < remaining["cpsat"] <= portfolio.SECOND_OPINION_SECONDS
 
 
 @pytest.mark.parametrize("name", ENGINE_NAMES)

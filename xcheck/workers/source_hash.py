@@ -6,6 +6,6 @@ from pathlib import Path
 
 
 @cache
-def edition() -> str:
+def source_hash() -> str:
     files = sorted(Path(__file__).parents[1].rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

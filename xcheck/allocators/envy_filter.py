@@ -8,7 +8,7 @@ from xcheck.model.allocation import Bundle
 from xcheck.model.instance import Instance
 
 
-class Screen:
+class EnvyFilter:
     def __init__(self, instance: Instance) -> None:
         groups = instance.alike_students
         models = [instance.students[group[0]] for group in groups]

@@ -16,14 +16,14 @@ Fault = tuple[str, str | None, str | None]
 _HASTY_TIMEOUT = 0.2  # seconds; each step of shrinking a hang has to wait this long
 
 
-class Docket:
+class FaultSet:
     def __init__(self, store: Store, run: Run) -> None:
         self._store, self._run = store, run
         self._findings: dict[Fault, Finding] = {}
         self._unrefined: list[tuple[Fault, Subject, Family]] = []
 
     @property
-    def faults(self) -> frozenset[Fault]:
+    def seen(self) -> frozenset[Fault]:
         return frozenset(self._findings)
 
     @property

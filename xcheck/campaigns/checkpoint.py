@@ -9,10 +9,10 @@ from typing import IO
 from xcheck.findings.store import digest, versions
 from xcheck.formats.places import warn
 from xcheck.proofs.settled import Settled, Stamps
-from xcheck.workers.edition import edition
+from xcheck.workers.source_hash import source_hash
 
 
-class Journal:
+class Checkpoint:
     """A line for each case. The file's name depends on all that could change a case's result.
 
     A case names the user's files that it rests on by a key, which another line defines. So the
@@ -27,7 +27,7 @@ class Journal:
         self._made_folder = False
         self.work: dict[int, int] = {}  # by the number of the case
         if folder is not None:
-            key = digest(identity, versions(), edition())
+            key = digest(identity, versions(), source_hash())
             self._path = folder / f"{command}-{key[:16]}.progress"
             self._read(self._path)
 

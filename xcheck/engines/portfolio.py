@@ -44,7 +44,7 @@ class Opinions(Generic[T]):
 
 
 @dataclass(frozen=True, slots=True)
-class Panel:
+class Portfolio:
     names: tuple[str, ...] = ENGINE_NAMES
     deadline: Deadline = NEVER
     confirm: bool = True  # False: the first engine that answers has the last word
