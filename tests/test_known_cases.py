@@ -9,7 +9,7 @@ from xcheck.engines.milp.formulation import ROWS
 from xcheck.engines.portfolio import Portfolio
 from xcheck.engines.protocol import Query
 from xcheck.formats.load import load_instance
-from xcheck.model.property_names import basic_parts
+from xcheck.properties.catalogue import basic_parts
 from xcheck.properties.checker import verifier
 
 FOLDER = Path(__file__).parents[1] / "instances"

@@ -7,7 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from xcheck.api.campaigns import claims, fuzz, hunt, prove, replay
+    from xcheck.api.campaigns import claims, fuzz, replay
+    from xcheck.api.proving import hunt, prove
     from xcheck.api.single import allocate, check, mwis, search
     from xcheck.api.testing import assert_fair, generate, instances
     from xcheck.formats.instance_writer import plain_form
@@ -52,7 +53,8 @@ __all__ = [
     "search",
 ]
 _HOMES = {
-    "api.campaigns": ("claims", "fuzz", "hunt", "prove", "replay"),
+    "api.campaigns": ("claims", "fuzz", "replay"),
+    "api.proving": ("hunt", "prove"),
     "api.single": ("allocate", "check", "mwis", "search"),
     "api.testing": ("assert_fair", "generate", "instances"),
     "formats.instance_writer": ("plain_form",),

@@ -16,7 +16,7 @@ from xcheck.model.course import Course
 from xcheck.model.deadline import NEVER
 from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance, Student
-from xcheck.model.property_names import BASIC_PROPERTIES, basic_parts
+from xcheck.properties.catalogue import BASIC_PROPERTIES, basic_parts
 
 PARTS = basic_parts(BASIC_PROPERTIES)
 MILP_PARTS = ("ef", "ef1", "fef1", "ef1-classic", "charity-ef", "complete", "maximal")

@@ -9,8 +9,8 @@ from xcheck.model.allocation import charity, indexed, named, welfare
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Disagreement, InputError, Undecided
 from xcheck.model.linear import Box, opposite
-from xcheck.model.property_names import basic_parts
 from xcheck.model.verdict import Verdict, gravest
+from xcheck.properties.catalogue import basic_parts
 
 
 def test_allocations_by_id_and_by_index():

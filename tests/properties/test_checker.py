@@ -11,7 +11,7 @@ from xcheck.model.allocation import indexed
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance
-from xcheck.model.property_names import BASIC_PROPERTIES, basic_parts
+from xcheck.properties.catalogue import BASIC_PROPERTIES, basic_parts
 from xcheck.properties.checker import audit, verifier
 from xcheck.properties.envy_rules import ENVY_RULES
 

@@ -8,7 +8,7 @@ from xcheck.engines.portfolio import Portfolio
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.linear import Box
-from xcheck.model.property_names import BASIC_PROPERTIES, basic_parts
+from xcheck.properties.catalogue import BASIC_PROPERTIES, basic_parts
 from xcheck.properties.checker import audit
 from xcheck.properties.conditions import Conditions
 

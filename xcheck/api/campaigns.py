@@ -1,6 +1,5 @@
 """Campaigns over many instances. Nothing is written unless `out` is given."""
 
-import math
 import os
 from collections.abc import Iterable
 from typing import Unpack
@@ -27,7 +26,10 @@ def fuzz(
     command: str | None = None,
     python: FilePath | None = None,
     mwis: Code | None = None,
+    assume: Code | None = None,
+    worst: str | None = None,
     corpus: Paths = (),
+    known: Paths = (),
     fail_fast: bool = False,
     seed: int | None = None,
     examples: int | None = None,
@@ -45,7 +47,14 @@ def fuzz(
     from xcheck.campaigns.fuzzing.plan import plan_of
 
     subject = subject_of(
-        allocator, properties, command=command, python=python, mwis=mwis, timeout=timeout
+        allocator,
+        properties,
+        command=command,
+        python=python,
+        mwis=mwis,
+        timeout=timeout,
+        assume=assume,
+        worst=worst,
     )
     plan = plan_of(subject, family)
     saved = read_corpus(_listed(corpus), plan, family, out)
@@ -78,49 +87,6 @@ def replay(
     )
     with open_run(time) as run, hosting(subject.hooks, run.deadline):
         return replay(saved, subject, run)
-
-
-def prove(
-    allocator: Code | None = None,
-    properties: Properties = (),
-    *,
-    python: FilePath | None = None,
-    time: float | None = None,
-    timeout: float | None = None,
-    workers: int = 1,
-    shard: str | None = None,
-    scheduler: str | None = None,
-    out: FilePath | None = None,
-    **family: Unpack[FamilyOptions],
-) -> CampaignResult:
-    """Shows that an allocator, by default `greedy`, has the properties for all utilities."""
-    from xcheck.campaigns.prove import prove
-
-    subject = subject_of(allocator or "greedy", properties, python=python, timeout=timeout)
-    with (
-        open_run(time, workers, shard, scheduler, out) as run,
-        hosting(subject.hooks, run.deadline),
-    ):
-        return prove(subject, family, run)
-
-
-def hunt(
-    properties: Properties = (),
-    *,
-    time: float | None = None,
-    timeout: float | None = None,
-    workers: int = 1,
-    shard: str | None = None,
-    scheduler: str | None = None,
-    out: FilePath | None = None,
-    **family: Unpack[FamilyOptions],
-) -> CampaignResult:
-    """Looks for an instance where no allocation has the properties. `timeout` limits one case."""
-    from xcheck.campaigns.hunt import hunt
-
-    subject = subject_of(None, properties, timeout=math.inf if timeout is None else timeout)
-    with open_run(time, workers, shard, scheduler, out) as run:
-        return hunt(subject, family, run)
 
 
 def claims(

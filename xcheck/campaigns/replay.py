@@ -20,9 +20,9 @@ from xcheck.model.allocation import indexed
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.finding import Finding, Kind
-from xcheck.model.property_names import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
 from xcheck.model.results import CampaignResult
 from xcheck.model.wording import counted
+from xcheck.properties.catalogue import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
 from xcheck.subjects.hook import Hook
 from xcheck.subjects.subject import Subject
 from xcheck.workers.run import Run

@@ -10,6 +10,8 @@ from xcheck.cli import options
 @options.together(options.mwis, options.properties, options.family, options.seed)
 @click.option("--examples", type=int, metavar="N", help="How many instances, over all shards.")
 @click.option("--corpus", multiple=True, metavar="DIR", help="Try these saved findings first.")
+@click.option("--known", multiple=True, metavar="DIR", help="Report these faults, but pass.")
+@options.together(options.assume, options.worst)
 @click.option("--fail-fast", is_flag=True, help="Stop at the first finding.")
 @options.together(options.time, options.call_timeout, options.shard, options.workers)
 @options.together(options.junit, options.html, options.as_json)

@@ -7,6 +7,7 @@ from xcheck.cli import options
 
 @click.command("hunt")
 @options.together(options.properties, options.family, options.time)
+@options.together(options.assume, options.worst, options.certificate, options.python)
 @options.timeout("Limit for one case, which is then left open.")
 @options.together(options.shard, options.workers)
 @options.together(options.unused_seed, options.junit, options.html, options.as_json)
@@ -15,7 +16,7 @@ def command(**arguments: Any) -> int:
 
     A run that is cut short resumes from --out.
     """
-    from xcheck.api.campaigns import hunt
+    from xcheck.api.proving import hunt
     from xcheck.cli.reporting import report
 
     return report(hunt, **arguments)

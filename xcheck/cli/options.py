@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from xcheck.model.property_names import DEFAULT_PROPERTY, PROPERTY_NAMES
+from xcheck.properties.catalogue import DEFAULT_PROPERTY, PROPERTY_NAMES
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -54,6 +54,9 @@ command = click.option(
     "--command", metavar="TEXT", help="An allocator in any language: JSON lines in and out."
 )
 mwis = click.option("--mwis", metavar="FILE.py:FN", help="Your own MWIS^k, to check.")
+assume = click.option("--assume", metavar="FILE.py:FN", help="Only instances where it is true.")
+worst = click.option("--worst", metavar="NAME", help="Find this property's worst factor.")
+certificate = click.option("--certificate", metavar="FILE", help="Write a proof for `verify`.")
 call_timeout = timeout("Limit for one call of your code. Default: 5.")
 long_timeout = timeout("Limit for one call of your code. Default: 600.", 600)
 shard = click.option("--shard", metavar="I/N", help="Do only part I of N, counting from 1.")
@@ -81,6 +84,12 @@ family = together(
     click.option("--identical/--no-identical", default=None, help="One utility for all students."),
     click.option("--uniform-caps/--no-uniform-caps", default=None, help="One cap for all."),
     click.option("--forbidden/--no-forbidden", default=None, help="Forbid some courses to some."),
+    _range("credits", "Each course's credits."),
+    _range("credit-cap", "The most credits that a student takes."),
+    click.option("--categories", type=int, metavar="N", help="Put each course in one of N."),
+    _range("category-cap", "The most courses of one category that a student takes."),
+    click.option("--sorted/--no-sorted", default=None, help="List courses by end time."),
+    click.option("--equal-totals/--no-equal-totals", default=None, help="Utilities have one sum."),
 )
 # So that one set of run options fits every campaign, though nothing in these is random.
 unused_seed = click.option("--seed", type=int, hidden=True, expose_value=False)

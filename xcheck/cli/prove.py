@@ -7,6 +7,10 @@ from xcheck.cli import options
 
 @click.command("prove")
 @options.together(options.allocator("greedy"), options.python, options.properties, options.family)
+@click.option(
+    "--given", multiple=True, metavar="NAME", help="In place of an allocator: all that have it."
+)
+@options.together(options.assume, options.worst, options.certificate)
 @options.together(options.time, options.call_timeout, options.shard, options.workers)
 @options.together(options.unused_seed, options.junit, options.html, options.as_json)
 def command(**arguments: Any) -> int:
@@ -14,7 +18,7 @@ def command(**arguments: Any) -> int:
 
     A run that is cut short resumes from --out.
     """
-    from xcheck.api.campaigns import prove
+    from xcheck.api.proving import prove
     from xcheck.cli.reporting import report
 
     return report(prove, **arguments)

@@ -37,6 +37,12 @@ class FamilyOptions(TypedDict, total=False):
     identical: bool
     uniform_caps: bool
     forbidden: bool
+    credits: RangeLike
+    credit_cap: RangeLike
+    categories: int
+    category_cap: RangeLike
+    sorted: bool
+    equal_totals: bool
 
 
 class Bounds(NamedTuple):
@@ -68,6 +74,16 @@ class Family:
     identical: bool = False
     uniform_caps: bool = False
     forbidden: bool = False
+    credits: Bounds | None = None  # None: courses state none, and so count 1
+    credit_cap: Bounds | None = None
+    categories: int = 0  # each course is in one of `category_names`
+    category_cap: Bounds | None = None  # for each student and category
+    sorted: bool = False  # courses are listed by end time
+    equal_totals: bool = False
+
+    @property
+    def category_names(self) -> list[str]:
+        return [f"k{number + 1}" for number in range(self.categories)]
 
     def suited_to(self, allocator: object) -> "Family":
         """Algorithm 1 claims nothing for students who differ."""

@@ -14,7 +14,7 @@ from xcheck.model.allocation import indexed
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.finding import Finding, Kind
-from xcheck.model.property_names import basic_parts
+from xcheck.properties.catalogue import basic_parts
 from xcheck.subjects.subject import Subject, is_users_own
 
 _SECONDS = 10.0

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
-from operator import or_
+from operator import and_, or_
 
 from xcheck.model.course import Course, Span
 
@@ -67,8 +67,10 @@ def _merged(spans: Sequence[Span]) -> list[Span]:
 
 
 def conflict_masks(courses: Sequence[Course], listed: Iterable[tuple[int, int]]) -> list[int]:
-    """Conflicts from all three causes: overlapping times, shared `section_of`, listed pairs."""
+    """Conflicts from all three causes: times and dates that overlap, `section_of`, listed pairs."""
     masks = overlap_masks([course.spans() for course in courses])
+    if any(course.is_dated for course in courses):
+        masks = list(map(and_, masks, overlap_masks([[course.term()] for course in courses])))
     sections: dict[str, int] = defaultdict(int)
     for index, course in enumerate(courses):
         if course.section_of is not None:

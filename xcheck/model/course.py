@@ -1,10 +1,13 @@
 """A course and its times."""
 
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 
 WEEKDAYS = "MTWRFSU"
 MINUTES_PER_DAY = 24 * 60
 
+Number = int | Decimal  # a utility or credits, in the file's own units
 Span = tuple[int, int]  # half-open
 
 
@@ -28,6 +31,20 @@ class Course:
     interval: Span | None = None
     meetings: tuple[Meeting, ...] = ()
     section_of: str | None = None
+    credits: Number | None = None  # None counts as 1
+    category: str | None = None
+    start_date: date | None = None  # both inclusive; None leaves that side open
+    end_date: date | None = None
+
+    @property
+    def is_dated(self) -> bool:
+        return self.start_date is not None or self.end_date is not None
+
+    def term(self) -> Span:
+        """The days on which the course runs."""
+        return (self.start_date or date.min).toordinal(), (
+            self.end_date or date.max
+        ).toordinal() + 1
 
     def spans(self) -> list[Span]:
         """When the course meets, earliest first. Meetings count minutes from Monday 00:00."""

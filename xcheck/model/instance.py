@@ -1,13 +1,15 @@
 """An allocation problem. Inside xcheck, courses and students are indices in file order."""
 
+import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from xcheck.model.conflicts import conflict_masks, members, overlap_masks
 from xcheck.model.course import Course, Span
-
-Number = int | Decimal  # a utility in the file's own units
+from xcheck.model.course import Number as Number
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +18,13 @@ class Student:
     utilities: tuple[int, ...]  # one per course; equal students should share one tuple
     cap: int | None = None
     forbidden: frozenset[int] = frozenset()
+    credit_cap: Number | None = None
+    category_caps: tuple[tuple[str, int], ...] = ()  # sorted by category
+
+    @property
+    def limits(self) -> Hashable:
+        """Equal for students to whom the same bundles are feasible."""
+        return self.limit, self.forbidden, self.credit_cap, self.category_caps
 
     @property
     def limit(self) -> int:
@@ -35,10 +44,10 @@ class Instance:
 
     def in_units(self, value: int) -> Number:
         """A utility, or a sum of utilities, in the file's own units."""
-        whole, fraction = divmod(value, 10**self.decimals)
+        whole, fraction = divmod(abs(value), 10**self.decimals)
         if not fraction:
-            return int(whole)
-        return Decimal(f"{whole}.{fraction:0{self.decimals}}".rstrip("0"))
+            return int(-whole if value < 0 else whole)
+        return Decimal(f"{'-' * (value < 0)}{whole}.{fraction:0{self.decimals}}".rstrip("0"))
 
     @cached_property
     def course_index(self) -> dict[str, int]:
@@ -73,7 +82,8 @@ class Instance:
     def has_interval_conflicts(self) -> bool:
         """Whether two courses conflict exactly when their `first_spans` overlap."""
         if not self.listed_conflicts and not any(
-            course.meetings or course.section_of is not None for course in self.courses
+            course.meetings or course.is_dated or course.section_of is not None
+            for course in self.courses
         ):
             return True
         return tuple(overlap_masks([[span] for span in self.first_spans])) == self.conflicts
@@ -84,10 +94,32 @@ class Instance:
         return all(row is rows[0] or row == rows[0] for row in rows)
 
     @cached_property
+    def has_chores(self) -> bool:
+        rows = {id(student.utilities): student.utilities for student in self.students}
+        return any(min(row, default=0) < 0 for row in rows.values())
+
+    @cached_property
+    def whole_credits(self) -> tuple[int, ...]:
+        """Each course's credits, in the unit of `whole_credit_cap`."""
+        return tuple(int(credits * self._credit_scale) for credits in self._credits)
+
+    def whole_credit_cap(self, student: Student) -> int | None:
+        cap = student.credit_cap
+        return None if cap is None else math.floor(Fraction(cap) * self._credit_scale)
+
+    @cached_property
+    def _credits(self) -> list[Fraction]:
+        return [Fraction(1 if one.credits is None else one.credits) for one in self.courses]
+
+    @cached_property
+    def _credit_scale(self) -> int:
+        return math.lcm(*(credits.denominator for credits in self._credits))
+
+    @cached_property
     def alike_students(self) -> tuple[tuple[int, ...], ...]:
-        """Groups that share a utility tuple, cap and forbidden courses, to save repeated work."""
-        groups: dict[tuple[int, int, frozenset[int]], list[int]] = {}
+        """Groups that share a utility tuple and all limits, to save repeated work."""
+        groups: dict[Hashable, list[int]] = {}
         for index, student in enumerate(self.students):
-            key = (id(student.utilities), student.limit, student.forbidden)
+            key = (id(student.utilities), student.limits)
             groups.setdefault(key, []).append(index)
         return tuple(map(tuple, groups.values()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from xcheck.model.allocation import NamedAllocation
 from xcheck.model.finding import Finding
@@ -38,6 +39,8 @@ class CheckResult:
     allocator: str | None = None
     note: str | None = None  # which algorithm ran, and what it guarantees here
     offers: tuple[Offer, ...] = field(default=(), repr=False)
+    welfare_bound: Number | None = None  # no feasible allocation has more
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +52,7 @@ class MwisResult:
     engines: Mapping[str, Number] = field(default_factory=dict)  # each engine's value
     abstained: Mapping[str, str] = field(default_factory=dict)  # engine to reason
     findings: tuple[Finding, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +66,19 @@ class SearchResult:
     abstained: Mapping[str, str] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     maximized: bool = False  # no allocation with the properties has greater welfare
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Worst:
+    """The greatest factor, up to 1, with which a property holds throughout a family."""
+
+    property: str
+    low: Fraction | None  # proved for the whole family; None if nothing is
+    high: Fraction  # the exact ratio on `instance`
+    instance: Instance = field(repr=False)
+    allocation: NamedAllocation
+    file: str | None = None  # where the instance is saved
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +96,10 @@ class CampaignResult:
     scope: Mapping[str, object] = field(default_factory=dict)
     partial: bool = False  # one shard of several
     seconds: float = 0.0
+    worst: Worst | None = None
+    known: tuple[Finding, ...] = ()  # faults that match a known finding, and so fail nothing
+    no_longer_seen: tuple[str, ...] = ()  # the files of known findings that now pass
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,6 +126,7 @@ class ClaimsResult:
     claims: tuple[ClaimResult, ...]
     seed: int
     seconds: float = 0.0
+    warnings: tuple[str, ...] = ()
 
     @property
     def findings(self) -> tuple[Finding, ...]:

@@ -12,8 +12,8 @@ from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.finding import Finding, Kind
 from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer
-from xcheck.model.property_names import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
 from xcheck.model.results import CheckResult
+from xcheck.properties.catalogue import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
 from xcheck.properties.checker import Audit, audit
 from xcheck.properties.envy_rules import ENVY_RULES, EnvyRule
 from xcheck.reports.scene import Envy, Evidence, Scene

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from xcheck.allocators.registry import BUILT_IN_NAMES, is_built_in
 from xcheck.model.errors import InputError, did_you_mean
-from xcheck.model.property_names import DEFAULT_PROPERTY, basic_parts
+from xcheck.properties.catalogue import DEFAULT_PROPERTY, basic_parts, scalable
 from xcheck.subjects.hook import Code, Hook, command_hook, function_hook
 
 DEFAULT_TIMEOUT = 5.0
@@ -24,15 +24,23 @@ class Subject:
     asked: tuple[str, ...] = ()  # the properties as the user named them
     own_properties: tuple[Hook, ...] = ()
     timeout: float = DEFAULT_TIMEOUT
+    assume: Hook | None = None  # only instances of which this is true count
+    given: tuple[str, ...] = ()  # in place of an allocator: every allocation that has these
+    own_given: tuple[Hook, ...] = ()
+    worst: str | None = None  # the property whose worst factor is sought
 
     @property
     def properties(self) -> tuple[str, ...]:
-        return self.asked or (DEFAULT_PROPERTY,)
+        return self.asked or ("feasible" if self.worst else DEFAULT_PROPERTY,)
 
     @cached_property
     def parts(self) -> tuple[str, ...]:
         """The basic built-in properties to check."""
         return basic_parts(name for name in self.properties if not is_users_own(name))
+
+    @cached_property
+    def given_parts(self) -> tuple[str, ...]:
+        return basic_parts(name for name in self.given if not is_users_own(name))
 
     @property
     def label(self) -> str | None:
@@ -40,14 +48,14 @@ class Subject:
 
     @property
     def hooks(self) -> list[Hook]:
-        every = (self.allocator, self.mwis, *self.own_properties)
+        every = (self.allocator, self.mwis, *self.own_properties, *self.own_given, self.assume)
         return [one for one in every if isinstance(one, Hook)]
 
     @property
     def fingerprint(self) -> str:
         """Changes with the choices, and with the text of a file that a hook names."""
         hooks = [(hook.label, hook.target, hook.python) for hook in self.hooks]
-        return repr((self.label, self.properties, hooks))
+        return repr((self.label, self.properties, self.given, self.worst, hooks))
 
     def replay_command(self, file: str) -> str:
         """Code is named here, since `replay` runs none that a finding names."""
@@ -78,6 +86,9 @@ def subject_of(
     timeout: float | None = None,
     folder: str | None = None,
     echo: bool = False,
+    assume: Code | None = None,
+    given: Properties = (),
+    worst: str | None = None,
 ) -> Subject:
     """Checks the user's choices. File names are relative to `folder`."""
     folder = os.path.abspath(folder or ".")
@@ -99,22 +110,40 @@ def subject_of(
     if timeout is not None and (math.isnan(timeout) or timeout <= 0):
         raise InputError(f"--timeout must be above 0, not {timeout}")
 
-    if isinstance(properties, str) or not isinstance(properties, Iterable):
-        properties = [properties]
     # A property needs the other interpreter only if it shares a file with code that does.
     sources = {_source_of(code) for code in (allocator, mwis)} - {""}
-    asked, own = [], []
-    for name in dict.fromkeys(properties):
-        if not isinstance(name, str) or is_users_own(name):
-            elsewhere = not sources or _source_of(name) in sources
-            own.append(hook(name, ["instance", "allocation"], interpreter if elsewhere else None))
-            name = own[-1].label
-        else:
-            basic_parts([name])
-        asked.append(name)
-    if interpreter and not sources and not own:
+
+    def predicate(code: Code, parameters: list[str]) -> Hook:
+        elsewhere = not sources or _source_of(code) in sources
+        return hook(code, parameters, interpreter if elsewhere else None)
+
+    def read(names: Properties) -> tuple[tuple[str, ...], tuple[Hook, ...]]:
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            names = [names]
+        labels, own = [], []
+        for name in dict.fromkeys(names):
+            if not isinstance(name, str) or is_users_own(name):
+                own.append(predicate(name, ["instance", "allocation"]))
+                name = own[-1].label
+            else:
+                basic_parts([name])
+            labels.append(name)
+        return tuple(labels), tuple(own)
+
+    subject = Subject(
+        chosen,
+        routine,
+        *read(properties),
+        timeout or DEFAULT_TIMEOUT,
+        None if assume is None else predicate(assume, ["instance"]),
+        *read(given),
+        None if worst is None else scalable(worst),
+    )
+    if subject.given and chosen is not None:
+        raise InputError("give --allocator or --given, not both")
+    if interpreter and not any(one.python for one in subject.hooks):
         raise InputError("--python needs a Python function to run: give --allocator file.py:fn")
-    return Subject(chosen, routine, tuple(asked), tuple(own), timeout or DEFAULT_TIMEOUT)
+    return subject
 
 
 def _built_in(name: str) -> str:

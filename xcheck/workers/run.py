@@ -65,6 +65,7 @@ class Run:
     pool: Pool = field(default_factory=Pool)
     observer: Observer = field(default_factory=Observer)
     survives_interrupt: bool = False  # report what there is, in place of raising
+    certificate: Path | None = None  # where to write a proof
     started: float = field(default_factory=time.time)
 
     @property
@@ -103,6 +104,7 @@ def open_run(
     seed: int | None = None,
     examples: int | None = None,
     fail_fast: bool = False,
+    certificate: FilePath | None = None,
 ) -> Iterator[Run]:
     """Checks the options, and ends the workers afterwards."""
     observer = WATCHER.get()
@@ -125,6 +127,7 @@ def open_run(
             pool,
             observer or Observer(),
             survives_interrupt=observer is not None,
+            certificate=None if certificate is None else Path(certificate),
         )
     finally:
         pool.close()

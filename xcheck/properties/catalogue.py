@@ -36,3 +36,13 @@ def basic_parts(names: Iterable[str]) -> tuple[str, ...]:
             )
         parts += COMPOUND_PROPERTIES.get(name, (name,))
     return tuple(part for part in dict.fromkeys(parts) if part != "feasible")
+
+
+def is_property(name: str) -> bool:
+    return name in PROPERTY_NAMES
+
+
+def scalable(name: str) -> str:
+    """The name, if a factor may stand before it."""
+    basic_parts([name])
+    return name

@@ -1,0 +1,83 @@
+"""Questions about every instance of a family. Nothing is written unless a path is given."""
+
+import math
+from typing import Unpack
+
+from xcheck.families.family import FamilyOptions
+from xcheck.formats.files import FilePath
+from xcheck.model.results import CampaignResult
+from xcheck.subjects.hook import Code
+from xcheck.subjects.running import hosting
+from xcheck.subjects.subject import Properties, subject_of
+from xcheck.workers.run import open_run
+
+# Each function imports its own campaign, since some need a solver that is slow to load.
+
+
+def prove(
+    allocator: Code | None = None,
+    properties: Properties = (),
+    *,
+    given: Properties = (),
+    assume: Code | None = None,
+    worst: str | None = None,
+    certificate: FilePath | None = None,
+    python: FilePath | None = None,
+    time: float | None = None,
+    timeout: float | None = None,
+    workers: int = 1,
+    shard: str | None = None,
+    scheduler: str | None = None,
+    out: FilePath | None = None,
+    **family: Unpack[FamilyOptions],
+) -> CampaignResult:
+    """Shows that an allocator, by default `greedy`, has the properties for all utilities."""
+    from xcheck.campaigns.prove import prove
+
+    subject = subject_of(
+        allocator or (None if given else "greedy"),
+        properties,
+        python=python,
+        timeout=timeout,
+        assume=assume,
+        given=given,
+        worst=worst,
+    )
+    with (
+        open_run(time, workers, shard, scheduler, out, certificate=certificate) as run,
+        hosting(subject.hooks, run.deadline),
+    ):
+        return prove(subject, family, run)
+
+
+def hunt(
+    properties: Properties = (),
+    *,
+    assume: Code | None = None,
+    worst: str | None = None,
+    certificate: FilePath | None = None,
+    python: FilePath | None = None,
+    time: float | None = None,
+    timeout: float | None = None,
+    workers: int = 1,
+    shard: str | None = None,
+    scheduler: str | None = None,
+    out: FilePath | None = None,
+    **family: Unpack[FamilyOptions],
+) -> CampaignResult:
+    """Looks for an instance where no allocation has the properties. `timeout` limits one case."""
+    from xcheck.campaigns.hunt import hunt
+
+    subject = subject_of(
+        None,
+        properties,
+        python=python,
+        timeout=math.inf if timeout is None else timeout,
+        assume=assume,
+        worst=worst,
+    )
+    with (
+        open_run(time, workers, shard, scheduler, out, certificate=certificate) as run,
+        hosting(subject.hooks, run.deadline),
+    ):
+        return hunt(subject, family, run)
