@@ -27,10 +27,19 @@ def students_of(
     rows: Sequence[tuple[int, ...]],
     caps: Sequence[int | None],
     forbidden: Sequence[frozenset[int]] | None = None,
+    credit_caps: Sequence[int | None] | None = None,
+    category_caps: Sequence[tuple[tuple[str, int], ...]] | None = None,
 ) -> tuple[Student, ...]:
     return tuple(
         [
-            Student(student_id(i), row, caps[i], forbidden[i] if forbidden else NOTHING)
+            Student(
+                student_id(i),
+                row,
+                caps[i],
+                forbidden[i] if forbidden else NOTHING,
+                credit_caps[i] if credit_caps else None,
+                category_caps[i] if category_caps else (),
+            )
             for i, row in enumerate(rows)
         ]
     )
@@ -53,8 +62,10 @@ def with_utilities(instance: Instance, rows: Iterable[Sequence[int]]) -> Instanc
     return with_students(
         instance,
         [
-            Student(student.id, tuple(row), student.cap, student.forbidden)
-            for student, row in zip(instance.students, rows, strict=True)
+            Student(
+                one.id, tuple(row), one.cap, one.forbidden, one.credit_cap, one.category_caps
+            )  # `replace` is several times slower
+            for one, row in zip(instance.students, rows, strict=True)
         ],
     )
 

@@ -1,24 +1,31 @@
 """The set of instances that a campaign ranges over."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, TypedDict
 
 from xcheck.allocators.registry import base_name
+from xcheck.families.membership import TESTS
 from xcheck.formats import limits
 from xcheck.model.errors import InputError, did_you_mean
 from xcheck.model.instance import Instance
 
 GRAPHS = ("interval", "weekly", "any", "none")
-_RANGE = re.compile(r"\s*(\d{1,19})\s*(?:\.\.\s*(\d{1,19})\s*)?", re.ASCII)
+_RANGE = re.compile(r"\s*(-?\d{1,19})\s*(?:\.\.\s*(-?\d{1,19})\s*)?", re.ASCII)
 _MOST = {
     "students": limits.MAX_STUDENTS,
     "courses": limits.MAX_COURSES,
     "cap": limits.MAX_INTEGER,
     "seats": limits.MAX_INTEGER,
     "utility": limits.MAX_UTILITY,
+    "credits": 1_000_000,
+    "credit_cap": 1_000_000_000,
+    "categories": 100,
+    "category_cap": limits.MAX_INTEGER,
 }
+_CAPS = ("cap", "credit_cap", "category_cap")  # each may be "none"
+_ALWAYS_STATED = 9  # so many fields; the rest are serialised only where a family uses them
 _MOST_UTILITIES = 25_000_000  # students times courses, in one drawn instance
 _MOST_DENSE_COURSES = 2_000  # an arbitrary graph lists its pairs
 
@@ -80,6 +87,11 @@ class Family:
     category_cap: Bounds | None = None  # for each student and category
     sorted: bool = False  # courses are listed by end time
     equal_totals: bool = False
+    dated: bool = False  # some courses run for part of the term; only the cross-check asks
+
+    @property
+    def has_chores(self) -> bool:
+        return self.utility.low < 0
 
     @property
     def category_names(self) -> list[str]:
@@ -93,41 +105,69 @@ class Family:
 
     def having(self, options: Mapping[str, object]) -> "Family":
         """This family with the user's options in place of its defaults."""
-        family = replace(self, **{key: _parsed(key, value) for key, value in _given(options)})
+        given = {key: _parsed(key, value) for key, value in options.items() if value is not None}
+        family = replace(self, **(self._companions(given) | given))
+        if family.category_cap and not family.categories:
+            raise InputError("a category cap needs at least one category")
         if family.students.high * family.courses.high > _MOST_UTILITIES:
             raise InputError(f"students times courses may be at most {_MOST_UTILITIES:,}")
         if family.graph == "any" and family.courses.high > _MOST_DENSE_COURSES:
             raise InputError(f"--graph any allows at most {_MOST_DENSE_COURSES:,} courses")
         return family
 
+    def _companions(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Credits limit nothing without a cap, nor a cap without categories, and so on."""
+        defaults: dict[str, Any] = {}
+        if credits := given.get("credits"):
+            defaults["credit_cap"] = self.credit_cap or Bounds(1, max(1, 2 * credits.high))
+        if given.get("credit_cap"):
+            defaults["credits"] = self.credits or Bounds(1, 3)
+        if given.get("categories"):
+            defaults["category_cap"] = self.category_cap or Bounds(1, 2)
+        if given.get("category_cap"):
+            defaults["categories"] = self.categories or 2
+        return defaults
+
     def contains(self, instance: Instance, aspects: Iterable[str] | None = None) -> bool:
-        return all(_TESTS[aspect](self, instance) for aspect in aspects or _TESTS)
+        return all(TESTS[aspect](self, instance) for aspect in aspects or TESTS)
 
     def to_json(self) -> dict[str, object]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {key: str(value).lower() if key in _MOST else value for key, value in values.items()}
+        values = [(field.name, getattr(self, field.name)) for field in fields(self)]
+        return {
+            key: str(value).lower() if key in _MOST and key != "categories" else value
+            for position, (key, value) in enumerate(values)
+            if value or position < _ALWAYS_STATED
+        }
 
     def __str__(self) -> str:
-        caps = f"{'one cap for all' if self.uniform_caps else 'caps'} {self.cap}"
+        def caps(kind: str, bounds: Bounds | None) -> str:
+            return f"one {kind} for all {bounds}" if self.uniform_caps else f"{kind}s {bounds}"
+
         graphs = {"any": "any conflict graph", "none": "no conflicts"}
+        optional = {
+            "forbidden courses": self.forbidden,
+            f"credits {self.credits}": self.credits,
+            caps("credit cap", self.credit_cap): self.credit_cap,
+            f"categories {self.categories}": self.categories,
+            caps("category cap", self.category_cap): self.category_cap,
+            "dates": self.dated,
+            "listed by end time": self.sorted,
+            "equal totals": self.equal_totals,
+        }
         parts = [
             f"students {self.students}",
             f"courses {self.courses}",
             f"seats {self.seats}",
-            "no caps" if self.cap is None else caps,
+            "no caps" if self.cap is None else caps("cap", self.cap),
             f"{'identical' if self.identical else 'any'} utilities {self.utility}",
             graphs.get(self.graph, f"{self.graph} conflicts"),
         ]
-        return ", ".join(parts + ["forbidden courses"] * self.forbidden)
-
-
-def _given(options: Mapping[str, object]) -> list[tuple[str, object]]:
-    return [(key, value) for key, value in options.items() if value is not None]
+        return ", ".join(parts + [words for words, is_used in optional.items() if is_used])
 
 
 def _parsed(key: str, value: object) -> Any:
-    if key not in _TESTS:
-        raise InputError(f"unknown family option {key!r}{did_you_mean(key, _TESTS)}")
+    if key not in (known := FamilyOptions.__annotations__):
+        raise InputError(f"unknown family option {key!r}{did_you_mean(key, known)}")
     if key == "graph":
         if value not in GRAPHS:
             raise InputError(f"graph must be one of {', '.join(GRAPHS)}, not {value!r}")
@@ -136,7 +176,14 @@ def _parsed(key: str, value: object) -> Any:
         if not isinstance(value, bool):
             raise InputError(f"{key} must be true or false, not {value!r}")
         return value
-    return None if (key, value) == ("cap", "none") else _bounds(key, value)
+    if key in _CAPS and value == "none":
+        return None
+    bounds = _bounds(key, value)
+    if key != "categories":
+        return bounds
+    if bounds.low != bounds.high:
+        raise InputError(f"categories must be one whole number, not {value!r}")
+    return bounds.high
 
 
 def _bounds(key: str, value: object) -> Bounds:
@@ -152,38 +199,7 @@ def _bounds(key: str, value: object) -> Bounds:
         raise InputError(f"the range {bounds} for {key} is empty; put the lower number first")
     if bounds.high > _MOST[key]:
         raise InputError(f"{key} may be at most {_MOST[key]:,}, not {bounds.high:,}")
+    least = -_MOST[key] if key == "utility" else 0
+    if bounds.low < least:
+        raise InputError(f"{key} must be a whole number from {least:,} up, not {bounds.low:,}")
     return bounds
-
-
-def _caps_fit(family: Family, instance: Instance) -> bool:
-    courses = len(instance.courses)
-    if family.cap is None:
-        return all(student.limit == courses for student in instance.students)
-    caps = [student.cap for student in instance.students]
-    uncapped_fits = None not in caps or family.cap.high >= courses
-    return uncapped_fits and family.cap.covers(cap for cap in caps if cap is not None)
-
-
-def _graph_fits(family: Family, instance: Instance) -> bool:
-    if family.graph == "none":
-        return not any(instance.conflicts)
-    return family.graph != "interval" or instance.has_interval_conflicts
-
-
-_TESTS: dict[str, Callable[[Family, Instance], bool]] = {
-    "students": lambda family, instance: family.students.covers([len(instance.students)]),
-    "courses": lambda family, instance: family.courses.covers([len(instance.courses)]),
-    "cap": _caps_fit,
-    "seats": lambda family, instance: family.seats.covers(c.seats for c in instance.courses),
-    "utility": lambda family, instance: family.utility.covers(
-        instance.in_units(utility) for one in instance.students for utility in one.utilities
-    ),
-    "graph": _graph_fits,
-    "identical": lambda family, instance: not family.identical or instance.has_identical_utilities,
-    "uniform_caps": lambda family, instance: (
-        not family.uniform_caps or len({student.limit for student in instance.students}) < 2
-    ),
-    "forbidden": lambda family, instance: (
-        family.forbidden or not any(student.forbidden for student in instance.students)
-    ),
-}
