@@ -107,7 +107,6 @@ def test_other_cells_settle_the_decimal_mark(read_folder, students, first):
         ("students", "student\ns\ns", "row 3, column 1 ('student'): repeated student id 's'"),
         ("students", "student,a\n,1", "row 2, column 1 ('student'): the id is empty"),
         ("students", "student,a\ns,1,5", "row 2, column 3: '5' has no heading"),
-        ("students", "student,a\ns,-1", "row 2, column 2 ('a'): a utility must not be negative"),
         ("students", "student,a\ns,NaN", "row 2, column 2 ('a'): expected a number"),
         ("students", "student,a\ns,1e999999999", "row 2, column 2 ('a'): the number"),
         ("students", "student;a\ns;1,250", "row 2, column 2 ('a'): '1,250' is ambiguous"),

@@ -1,6 +1,8 @@
 import contextlib
 import copy
+import json
 import re
+from datetime import date
 from decimal import Decimal
 
 import numpy as np
@@ -34,6 +36,17 @@ FAIRPYX = {
     "item_capacities": {"y": 3, "x": 1},
     "item_conflicts": {"x": ["y"], "y": ["x"]},
     "agent_conflicts": {"s2": ["y"]},
+}
+EXTENDED = {
+    "category_caps": {"lab": 1},
+    "courses": [
+        {"id": "a", "credits": 1.5, "category": "lab", "end_date": "2031-03-04"},
+        {"id": "b", "category": "talk"},
+    ],
+    "students": [
+        {"id": "s1", "credit_cap": 2, "category_caps": {"talk": 0}, "utilities": {"a": -2.5}},
+        {"id": "s2", "category_caps": {"lab": None}},
+    ],
 }
 WEEKLY = [{"days": "Tue Thu", "time": "01:00 PM - 02:15 PM"}]
 
@@ -71,6 +84,47 @@ def test_written_forms_read_back():
     assert load_instance(parse_json(dump_json(instance_to_json(instance)), "text")) == instance
     again = load_instance(plain_form(instance))
     assert (again.students, again.conflicts) == (instance.students, instance.conflicts)
+
+
+def test_credits_categories_dates_and_chores():
+    instance = load_instance(EXTENDED)
+    assert instance == Instance(
+        (
+            Course("a", credits=Decimal("1.5"), category="lab", end_date=date(2031, 3, 4)),
+            Course("b", category="talk"),
+        ),
+        (
+            Student("s1", (-25, 0), credit_cap=2, category_caps=(("lab", 1), ("talk", 0))),
+            Student("s2", (0, 0)),
+        ),
+        decimals=1,
+    )
+    assert load_instance(parse_json(dump_json(instance_to_json(instance)), "text")) == instance
+
+
+def test_the_plain_form_has_an_extension_everywhere_or_nowhere():
+    plain = json.loads(json.dumps(plain_form(load_instance(EXTENDED))))
+    assert plain["courses"] == [
+        {"id": "a", "seats": 1, "credits": 1.5, "category": "lab", "end_date": "2031-03-04"},
+        {"id": "b", "seats": 1, "credits": 1, "category": "talk", "end_date": None},
+    ]
+    limits = [(one["credit_cap"], one["category_caps"]) for one in plain["students"]]
+    assert limits == [(2, {"lab": 1, "talk": 0}), (3, {})]
+    bare = plain_form(load_instance(EXAMPLE))
+    assert list(bare["courses"][2]) == ["id", "seats"]
+    assert list(bare["students"][0]) == ["id", "cap", "utilities", "forbidden"]
+
+
+def test_dates_must_be_in_order():
+    with pytest.raises(InputError, match="the end_date, 2031-03-04, is before the start_date"):
+        load_instance(changed(EXTENDED, ("courses", 0, "start_date"), "2031-03-05"))
+
+
+def test_fairpyx_categories():
+    data = FAIRPYX | {"item_categories": {"x": "lab"}, "category_capacities": {"lab": 1}}
+    instance = load_instance(data)
+    assert [course.category for course in instance.courses] == [None, "lab"]
+    assert {student.category_caps for student in instance.students} == {(("lab", 1),)}
 
 
 def test_meetings_take_timetable_spellings():
@@ -131,7 +185,12 @@ def test_equal_rows_and_sets_are_shared():
         (("students", 0, "cap"), -1, "cap: must not be negative"),
         (("students", 1, "forbidden"), "c", "forbidden: expected a list"),
         (("students", 1, "utilities", "z"), 1, "students[1] ('s2'): utilities: unknown course 'z'"),
-        (("students", 1, "utilities", "a"), -1, "'a': a utility must not be negative"),
+        (("students", 1, "utilities", "a"), -(10**12) - 1, "too large"),
+        (("students", 1, "credit_cap"), -1, "credit_cap: must not be negative"),
+        (("students", 1, "category_caps"), {"lab": 0.5}, "category_caps: lab: expected a whole"),
+        (("courses", 0, "credits"), 1e-7, "credits: the number 1E-7 has too many decimals"),
+        (("courses", 0, "start_date"), "3/4/2031", "start_date: expected a date such as"),
+        (("courses", 0, "end_date"), "2031-02-30", "end_date: expected a date such as"),
         (("students", 1, "utilities", "a"), True, "expected a number, not true"),
         (("students", 1, "utilities", "a"), "3", "expected a number, not '3'"),
         (("students", 1, "utilities", "a"), float("nan"), "not a finite number"),
@@ -167,7 +226,8 @@ def test_fairpyx_defaults_lists_and_constants():
     ("path", "value", "message"),
     [
         (("item_weights",), {"x": 2}, "does not model fairpyx's item_weights"),
-        (("item_categories",), {"x": "k"}, "does not model fairpyx's item_categories"),
+        (("item_categories",), {"z": "k"}, "item_categories: unknown course 'z'"),
+        (("agent_target_weights",), {"s1": 2}, "does not model fairpyx's agent_target_weights"),
         (("agent_capacity",), 1, "did you mean 'agent_capacities'"),
         (("agent_capacities",), {"s1": 1}, "no entry for the student 's2'"),
         (("valuations", "s1", "z"), 1, "valuations: 's1': unknown course 'z'"),
@@ -186,7 +246,7 @@ ANY_VALUE = st.recursive(
     ),
     max_leaves=4,
 )
-PLACES = [(data, path) for data in (EXAMPLE, FAIRPYX) for path in paths(data)]
+PLACES = [(data, path) for data in (EXAMPLE, EXTENDED, FAIRPYX) for path in paths(data)]
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=400)

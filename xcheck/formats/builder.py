@@ -50,6 +50,9 @@ class InstanceBuilder:
     def add_course(self, course: Course, utility: Number = 0) -> None:
         if course.id in self.course_index:
             raise InputError(f"repeated course id {shown(course.id)}")
+        first, last = course.start_date, course.end_date
+        if first and last and last < first:
+            raise InputError(f"the end_date, {last}, is before the start_date, {first}")
         if course.interval is not None:
             self._timed.setdefault("an integer start and end", course.id)
         if course.meetings:
@@ -67,13 +70,23 @@ class InstanceBuilder:
         self._conflicts[min(first, second), max(first, second)] = None
 
     def add_student(
-        self, name: str, cap: int | None, utilities: Mapping[int, Number], forbidden: Iterable[int]
+        self,
+        name: str,
+        cap: int | None,
+        utilities: Mapping[int, Number],
+        forbidden: Iterable[int],
+        credit_cap: Number | None = None,
+        category_caps: Mapping[str, int | None] | None = None,
     ) -> None:
         """`utilities` has the student's own entries; the courses' utilities fill the rest."""
         if name in self._students:
             raise InputError(f"repeated student id {shown(name)}")
         barred = frozenset(forbidden)
-        student = Student(name, (), cap, self._forbidden_sets.setdefault(barred, barred))
+        barred = self._forbidden_sets.setdefault(barred, barred)
+        caps = sorted(
+            (key, most) for key, most in (category_caps or {}).items() if most is not None
+        )
+        student = Student(name, (), cap, barred, credit_cap, tuple(caps))
         self._students[name] = student, self._row_number(utilities)
 
     def build(self) -> Instance:

@@ -22,15 +22,11 @@ _KEYS = (
     "item_conflicts",
     "agents",
     "items",
-    "about",
-)
-_UNMODELLED = (
-    "agent_target_weights",
-    "agent_entitlements",
-    "item_weights",
     "item_categories",
     "category_capacities",
+    "about",
 )
+_UNMODELLED = ("agent_target_weights", "agent_entitlements", "item_weights")
 
 
 def instance_from_fairpyx(entries: Record) -> Instance:
@@ -45,9 +41,11 @@ def instance_from_fairpyx(entries: Record) -> Instance:
 
     builder = InstanceBuilder()
     seats = _capacities(entries, "item_capacities", courses, "course")
+    categories = _table(entries, "item_categories", courses, "course", _name)
+    category_caps = optional(entries, "category_capacities", lambda caps: _each(caps, values.count))
     with at("items"):
         for name in courses:
-            builder.add_course(Course(name, seats.get(name, 1)))
+            builder.add_course(Course(name, seats.get(name, 1), category=categories.get(name)))
 
     def course_list(names: object) -> list[int]:
         return sorted(builder.course(_name(name)) for name in shapes.collection(names))
@@ -66,7 +64,9 @@ def instance_from_fairpyx(entries: Record) -> Instance:
         with at(f"valuations: {shown(name)}"):
             utilities = builder.utilities(valuations[name])
         with at("agents"):
-            builder.add_student(name, caps.get(name), utilities, forbidden.get(name, ()))
+            builder.add_student(
+                name, caps.get(name), utilities, forbidden.get(name, ()), None, category_caps
+            )
     return builder.build()
 
 

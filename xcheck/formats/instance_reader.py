@@ -13,9 +13,21 @@ from xcheck.model.course import Course, Meeting, Span
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance
 
-_INSTANCE_KEYS = ("format", "about", "courses", "conflicts", "students")
-_COURSE_KEYS = ("id", "start", "end", "meetings", "section_of", "seats", "utility")
-_STUDENT_KEYS = ("id", "cap", "utilities", "forbidden")
+_INSTANCE_KEYS = ("format", "about", "courses", "conflicts", "students", "category_caps")
+_COURSE_KEYS = (
+    "id",
+    "start",
+    "end",
+    "meetings",
+    "section_of",
+    "seats",
+    "utility",
+    "credits",
+    "category",
+    "start_date",
+    "end_date",
+)
+_STUDENT_KEYS = ("id", "cap", "utilities", "forbidden", "credit_cap", "category_caps")
 
 
 def is_finding(data: object) -> bool:
@@ -45,10 +57,11 @@ def _instance(data: object) -> Instance:
     check_size(courses=len(courses), students=len(students), utility_rows=own_rows)
 
     builder = InstanceBuilder()
+    default_caps = optional(entries, "category_caps", _category_caps) or {}
     for key, items, add in (
         ("courses", courses, _add_course),
         ("conflicts", optional(entries, "conflicts", shapes.sequence) or (), _add_conflict),
-        ("students", students, _add_student),
+        ("students", students, lambda builder, item: _add_student(builder, item, default_caps)),
     ):
         for position, item in enumerate(items):
             try:
@@ -72,6 +85,10 @@ def _add_course(builder: InstanceBuilder, item: object) -> None:
         interval=_interval(entries),
         meetings=_meetings(entries),
         section_of=optional(entries, "section_of", values.identifier),
+        credits=optional(entries, "credits", values.credit),
+        category=optional(entries, "category", values.identifier),
+        start_date=optional(entries, "start_date", values.iso_date),
+        end_date=optional(entries, "end_date", values.iso_date),
     )
     utility = required(entries, "utility", builder.utility) if "utility" in entries else 0
     builder.add_course(course, utility)
@@ -109,7 +126,17 @@ def _add_conflict(builder: InstanceBuilder, item: object) -> None:
     builder.add_conflict(*map(builder.course, pair))
 
 
-def _add_student(builder: InstanceBuilder, item: object) -> None:
+def _category_caps(value: object) -> dict[str, int | None]:
+    """A null lifts the cap that the top level sets for that category."""
+    caps = shapes.mapping(value)
+    return {
+        values.identifier(category): optional(caps, category, values.count) for category in caps
+    }
+
+
+def _add_student(
+    builder: InstanceBuilder, item: object, default_caps: Mapping[str, int | None]
+) -> None:
     entries = shapes.record(item, _STUDENT_KEYS)
     builder.add_student(
         required(entries, "id", values.identifier),
@@ -117,4 +144,6 @@ def _add_student(builder: InstanceBuilder, item: object) -> None:
         optional(entries, "utilities", lambda own: builder.utilities(shapes.mapping(own))) or {},
         optional(entries, "forbidden", lambda ids: [*map(builder.course, shapes.collection(ids))])
         or (),
+        optional(entries, "credit_cap", values.credit),
+        {**default_caps, **(optional(entries, "category_caps", _category_caps) or {})},
     )

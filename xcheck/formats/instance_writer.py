@@ -1,5 +1,7 @@
 """An instance as format 1: compact for files, or in the plain form that hooks get."""
 
+import math
+from decimal import Decimal
 from typing import Any
 
 from xcheck.formats.days import spell_days
@@ -8,6 +10,7 @@ from xcheck.model.course import Course, clock
 from xcheck.model.instance import Instance
 
 FORMAT = 1
+_EXTENSIONS = ("credits", "category", "start_date", "end_date")  # of a course
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
@@ -29,6 +32,10 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
             entry["utilities"] = dict(zip(instance.course_index, units, strict=True))
         if student.forbidden:
             entry["forbidden"] = course_ids(instance, sorted(student.forbidden))
+        if student.credit_cap is not None:
+            entry["credit_cap"] = student.credit_cap
+        if student.category_caps:
+            entry["category_caps"] = dict(student.category_caps)
         students.append(entry)
     data = {"format": FORMAT, "courses": courses, "students": students}
     if instance.listed_conflicts:
@@ -40,7 +47,7 @@ def plain_form(instance: Instance) -> dict[str, Any]:
     """Format 1 with every default filled in and every conflicting pair listed."""
     ids = [course.id for course in instance.courses]
     scale = 10**instance.decimals
-    return {
+    plain: dict[str, Any] = {
         "format": FORMAT,
         "courses": [_course(course) for course in instance.courses],
         "conflicts": [[ids[a], ids[b]] for a, b in instance.conflicting_pairs()],
@@ -60,6 +67,32 @@ def plain_form(instance: Instance) -> dict[str, Any]:
             for student in instance.students
         ],
     }
+    _fill_in_extensions(plain, instance)
+    return plain
+
+
+def _fill_in_extensions(plain: dict[str, Any], instance: Instance) -> None:
+    """A key that one course or student has is given to all, so that code can index it."""
+    courses = plain["courses"]
+    for key in _EXTENSIONS:
+        if any(key in entry for entry in courses):
+            for entry in courses:
+                entry[key] = _built_in(entry.get(key, 1 if key == "credits" else None))
+    students = list(zip(plain["students"], instance.students, strict=True))
+    if any(student.credit_cap is not None for student in instance.students):
+        total = math.ceil(
+            sum(1 if one.credits is None else one.credits for one in instance.courses)
+        )
+        for entry, student in students:
+            own = student.credit_cap
+            entry["credit_cap"] = total if own is None else _built_in(own)
+    if any(student.category_caps for student in instance.students):
+        for entry, student in students:
+            entry["category_caps"] = dict(student.category_caps)
+
+
+def _built_in(value: object) -> object:
+    return float(value) if isinstance(value, Decimal) else value
 
 
 def _course(course: Course) -> dict[str, Any]:
@@ -78,4 +111,7 @@ def _course(course: Course) -> dict[str, Any]:
     if course.section_of is not None:
         entry["section_of"] = course.section_of
     entry["seats"] = course.seats
+    for key in _EXTENSIONS:
+        if (value := getattr(course, key)) is not None:
+            entry[key] = value.isoformat() if key.endswith("_date") else value
     return entry

@@ -4,6 +4,8 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from typing import TypeVar
 
@@ -14,6 +16,7 @@ from xcheck.model.instance import Number
 
 _Entry = TypeVar("_Entry")
 _UNWRITABLE = re.compile(r"[\0\ud800-\udfff]")
+_ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
 def text(value: object) -> str:
@@ -99,18 +102,38 @@ def count(value: object) -> int:
 
 def utility(value: object) -> Number:
     """A utility in the file's units: an int if it is whole, else a Decimal."""
-    exact = value if type(value) is int else number(value)
+    return _amount(value, "the utility")
+
+
+def credit(value: object) -> Number:
+    """A course's credits, or a cap on them."""
+    exact = _amount(value, "the number")
     if exact < 0:
-        raise InputError(f"a utility must not be negative, but is {shown(exact)}")
-    if exact > MAX_UTILITY:
-        raise InputError(f"the utility {shown(exact)} is too large: the limit is {MAX_UTILITY:,}")
+        raise InputError(f"must not be negative, but is {shown(exact)}")
+    return exact
+
+
+def _amount(value: object, what: str) -> Number:
+    exact = value if type(value) is int else number(value)
+    if not -MAX_UTILITY <= exact <= MAX_UTILITY:
+        raise InputError(f"{what} {shown(exact)} is too large: the limit is {MAX_UTILITY:,}")
     if exact == int(exact):
         return int(exact)
     if decimals_needed(exact) > MAX_DECIMALS:
         raise InputError(
-            f"the utility {shown(exact)} has too many decimals: the limit is {MAX_DECIMALS}"
+            f"{what} {shown(exact)} has too many decimals: the limit is {MAX_DECIMALS}"
         )
     return exact
+
+
+def iso_date(value: object) -> date:
+    if type(value) is date:
+        return value
+    written = text(value)
+    with suppress(ValueError):
+        if _ISO_DATE.fullmatch(written):
+            return date.fromisoformat(written)
+    raise InputError(f"expected a date such as 2031-09-30, not {shown(written)}")
 
 
 def decimals_needed(value: Number) -> int:
