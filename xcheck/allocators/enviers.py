@@ -2,14 +2,18 @@
 
 from collections.abc import Iterable
 
+from xcheck.allocators.limits import has_budgets
+from xcheck.allocators.mwis import best_subset
 from xcheck.model.allocation import Bundle
+from xcheck.model.deadline import Deadline
 from xcheck.model.instance import Instance
 
 FILTER_FROM = 24  # students; with fewer, asking each one is faster
 
 
 class Enviers:
-    def __init__(self, instance: Instance, own: list[int]) -> None:
+    def __init__(self, instance: Instance, own: list[int], deadline: Deadline) -> None:
+        self._instance, self._deadline = instance, deadline
         self._students, self._own = instance.students, own
         self._unenvied: set[Bundle] = {()}
         self._filter = None
@@ -37,7 +41,11 @@ class Enviers:
             values = [student.utilities[j] for j in courses if j not in student.forbidden]
             if student.cap is not None and len(values) > student.cap:
                 values = sorted(values, reverse=True)[: student.cap]
-            if sum(values) > own[index]:
+            if sum(values) > own[index] and (
+                not has_budgets(student)
+                or best_subset(self._instance, student, courses, deadline=self._deadline)[0]
+                > own[index]
+            ):
                 return index
         self._unenvied.add(courses)
         return None

@@ -32,7 +32,7 @@ class _Run:
     ) -> None:
         self.instance, self.ties, self.deadline, self.trace = instance, ties, deadline, trace
         self.holdings = Holdings(instance, range(len(instance.courses)))
-        self.enviers = Enviers(instance, self.holdings.own)
+        self.enviers = Enviers(instance, self.holdings.own, deadline)
         self.ideal = [0] * len(instance.students)  # best_i(all courses)
         self.wishes: list[tuple[int, list[int]]] = [(0, [])] * len(instance.students)
         for group in instance.alike_students:

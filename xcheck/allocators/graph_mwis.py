@@ -16,15 +16,8 @@ def graph_mwis(
     deadline: Deadline,
 ) -> tuple[int, Bundle]:
     """Of equally good subsets, the default rule takes the most valuable, then earliest, course."""
-    if ties.seeded:
-        wanted = [course for course in sorted(courses) if utilities[course] > 0 or ties.coin()]
-        wanted.sort(key=lambda course: ties.rank(course, len(utilities)))
-    else:
-        wanted = sorted([course for course in courses if utilities[course] > 0])
-    wanted.sort(key=utilities.__getitem__, reverse=True)
-
     best_value, best = 0, tuple[int, ...]()
-    stack = [(0, best, wanted)]  # value so far, courses taken, and candidates, best first
+    stack = [(0, best, best_first(utilities, courses, ties))]  # value, taken and candidates
     while stack:
         value, taken, candidates = stack.pop()
         if value > best_value:
@@ -33,7 +26,7 @@ def graph_mwis(
         if not room or not candidates:
             continue
         if taken is not best:  # the best so far can only grow, so it needs no bound
-            if value + _bound(conflicts, utilities, candidates, room) <= best_value:
+            if value + sum(clique_values(conflicts, utilities, candidates, room)) <= best_value:
                 continue
             deadline.check()
         course, rest = candidates[0], candidates[1:]
@@ -49,11 +42,24 @@ def graph_mwis(
     return best_value, tuple(sorted(best))
 
 
-def _bound(
+def best_first(utilities: Sequence[int], courses: Iterable[int], ties: Ties) -> list[int]:
+    """The courses worth taking, most valuable first. A seed may add some that are worth 0."""
+    if ties.seeded:
+        wanted = [
+            j for j in sorted(courses) if utilities[j] > 0 or (ties.coin() and not utilities[j])
+        ]
+        wanted.sort(key=lambda course: ties.rank(course, len(utilities)))
+    else:
+        wanted = sorted([course for course in courses if utilities[course] > 0])
+    wanted.sort(key=utilities.__getitem__, reverse=True)
+    return wanted
+
+
+def clique_values(
     conflicts: Sequence[int], utilities: Sequence[int], candidates: list[int], room: int
-) -> int:
+) -> list[int]:
     """Split the candidates into cliques: a bundle gains at most the best course of each."""
-    total = 0
+    values = []
     cliques: list[int] = []  # for each, the courses that clash with all of its members
     for course in candidates:
         for index, joinable in enumerate(cliques):
@@ -61,8 +67,8 @@ def _bound(
                 cliques[index] = joinable & conflicts[course]
                 break
         else:
-            total += utilities[course]
+            values.append(utilities[course])
             cliques.append(conflicts[course])
             if len(cliques) == room:
                 break
-    return total
+    return values

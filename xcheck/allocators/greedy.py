@@ -8,7 +8,7 @@ Where the code departs from the paper, the result does not:
 - Phase 2 finds the smallest t by galloping, since a longer prefix is never worth less.
 - Recent MWIS answers are kept, since identical students are often asked the same question.
 
-Outside Theorem 1, each student answers by their own utilities, cap and forbidden courses.
+Outside Theorem 1, each student answers by their own utilities and limits.
 """
 
 import heapq
@@ -52,6 +52,7 @@ class _Run:
             range(len(spans)), key=lambda course: (spans[course][1], ties.rank(course, len(spans)))
         )
         self.holdings = Holdings(instance, self.by_end)
+        self.kinds = {i: group[0] for group in instance.alike_students for i in group}
         self.answers: dict[object, tuple[int, Bundle]] = {}
         self.queue = sorted(map(self._place_in_queue, range(len(instance.students))))
 
@@ -95,8 +96,7 @@ class _Run:
     def _best_with(self, student: int, offered: Sequence[int]) -> tuple[int, Bundle]:
         courses = frozenset((*self.holdings.bundles[student], *offered))
         chooser = self.instance.students[student]
-        # Identical students share one row of utilities, which a proof could not hash.
-        question = (id(chooser.utilities), chooser.cap, chooser.forbidden, courses)
+        question = (self.kinds[student], courses)
         if self.ties.seeded or len(self.answers) > _MOST_ANSWERS:
             self.answers.clear()
         if (answer := self.answers.get(question)) is None:

@@ -17,6 +17,7 @@ ALGORITHMS: dict[str, Algorithm] = {
     "greedy": greedy,
     "greedy-phase1": greedy_phase1,
     "general": general,
+    "high-welfare": general,
 }
 BUILT_IN_NAMES = (*ALGORITHMS, "auto")
 _TIE_SEED = re.compile(r"@(\d{1,18})\Z", re.ASCII)
@@ -52,6 +53,8 @@ def theorem_gaps(instance: Instance) -> list[str]:
         "utilities differ": not instance.has_identical_utilities,
         "caps differ": len({student.limit for student in instance.students}) > 1,
         "some courses are forbidden": any(student.forbidden for student in instance.students),
+        "credits are capped": any(student.credit_cap is not None for student in instance.students),
+        "categories are capped": any(student.category_caps for student in instance.students),
         "conflicts are not those of one interval per course": not instance.has_interval_conflicts,
     }
     return [gap for gap, present in gaps.items() if present]
@@ -63,6 +66,8 @@ def guarantee(name: str, instance: Instance) -> str:
     if algorithm == "general":
         why = f" Theorem 1 does not apply: {gaps}." if base_name(name) == "auto" else ""
         return f"The general allocator guarantees EFX-CC+.{why}"
+    if algorithm == "high-welfare":
+        return "The high-welfare allocator guarantees EF1-CC+, and aims at welfare."
     if gaps:
         return f"Algorithm 1 outside Theorem 1, so no guarantee applies: {gaps}."
     if algorithm == "greedy":

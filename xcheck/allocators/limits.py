@@ -1,0 +1,76 @@
+"""Which bundles are feasible for a student, as the allocators see it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from xcheck.model.instance import Instance, Student
+
+
+def has_budgets(student: Student) -> bool:
+    """Whether credits or categories limit the student, beside the number of courses."""
+    return student.credit_cap is not None or bool(student.category_caps)
+
+
+@dataclass(slots=True)
+class Limits:
+    """The room that a student has left. Every subset of a feasible bundle is feasible."""
+
+    instance: Instance
+    forbidden: frozenset[int]
+    courses: int
+    credits: int | None
+    categories: Mapping[str | None, int]
+    blocked: int = 0  # a mask of the courses held, and of those that conflict with them
+
+    @classmethod
+    def of(cls, instance: Instance, student: Student) -> "Limits":
+        credits = instance.whole_credit_cap(student)
+        return cls(instance, student.forbidden, student.limit, credits, dict(student.category_caps))
+
+    def addable(self, courses: Iterable[int]) -> list[int]:
+        """Those of `courses` that could each be taken next."""
+        if self.courses <= 0:
+            return []
+        blocked, forbidden, left = self.blocked, self.forbidden, self.credits
+        found = [j for j in courses if not blocked >> j & 1 and j not in forbidden]
+        if left is not None:
+            credits = self.instance.whole_credits
+            found = [j for j in found if credits[j] <= left]
+        if self.categories:
+            listed = self.instance.courses
+            found = [j for j in found if self.categories.get(listed[j].category, 1) > 0]
+        return found
+
+    def after(self, courses: Iterable[int]) -> "Limits":
+        """What is left once `courses` are taken."""
+        instance, count, blocked = self.instance, self.courses, self.blocked
+        credits, categories = self.credits, self.categories
+        for course in courses:
+            count -= 1
+            blocked |= instance.conflicts[course] | 1 << course
+            if credits is not None:
+                credits -= instance.whole_credits[course]
+            if categories and (category := instance.courses[course].category) in categories:
+                categories = {**categories, category: categories[category] - 1}
+        return Limits(instance, self.forbidden, count, credits, categories, blocked)
+
+    def fill(self, courses: Iterable[int]) -> list[int]:
+        """Take each of `courses` in turn, if it still fits."""
+        left, taken = self, []
+        for course in courses:
+            if left.addable((course,)):
+                left = left.after((course,))
+                taken.append(course)
+        return taken
+
+    def most_of(self, courses: Iterable[int]) -> int:
+        """No feasible subset of `courses` has more members than this."""
+        if self.credits is None:
+            return self.courses
+        count, left = 0, self.credits
+        for credits in sorted(map(self.instance.whole_credits.__getitem__, courses)):
+            left -= credits
+            if left < 0 or count == self.courses:
+                break
+            count += 1
+        return count
