@@ -6,6 +6,7 @@ import pytest
 from xcheck.families import shapes
 from xcheck.families.family import Family
 from xcheck.families.graphs import distinct_timetables
+from xcheck.model.linear import meets
 
 GRAPHS = ["interval", "weekly", "any", "none"]
 
@@ -71,9 +72,17 @@ def structure(instance, courses=None, students=None):
     courses = courses or range(len(instance.courses))
     return (
         frozenset(frozenset((courses[a], courses[b])) for a, b in instance.conflicting_pairs()),
-        frozenset((courses[j], course.seats) for j, course in enumerate(instance.courses)),
+        frozenset(
+            (courses[j], course.seats, course.credits, course.category)
+            for j, course in enumerate(instance.courses)
+        ),
         tuple(
-            (one.limit, frozenset(courses[j] for j in one.forbidden))
+            (
+                one.limit,
+                one.credit_cap,
+                one.category_caps,
+                frozenset(courses[j] for j in one.forbidden),
+            )
             for one in students or instance.students
         ),
     )
@@ -97,7 +106,8 @@ def test_shapes_are_exactly_the_family(graph, uniform):
         {"cap": "1..5", "seats": "1..2"},
         {"cap": "4..5", "uniform_caps": True},
         {"cap": "0..1", "forbidden": True},
-        {"cap": "none"},
+        {"cap": "none", "credits": "1..2", "credit_cap": "2..3"},
+        {"cap": "none", "categories": 2, "uniform_caps": True},
     ],
     ids=str,
 )
@@ -115,3 +125,20 @@ def test_a_hunt_covers_every_shape_up_to_renumbering(graph, options):
     assert all(map(family.contains, few))
     graphs = len(list(distinct_timetables(graph, 3)))
     assert len(few) == shapes.count_shapes(family, lambda *_: graphs, ordered=False)
+
+
+@pytest.mark.parametrize(("uniform", "cap_lists"), [(True, 2 * 3 * 4), (False, (2 * 3 * 4) ** 2)])
+def test_every_kind_of_cap_is_listed_and_can_be_uniform(uniform, cap_lists):
+    sizes = {"students": 2, "courses": 1, "cap": "1..2", "uniform_caps": uniform}
+    family = Family().having({**sizes, "credits": "1..2", "credit_cap": "0..2", "categories": 2})
+    found = [shape.at((1, 2)) for shape in shapes.shapes(family, shapes.patterns)]
+    assert len(set(found)) == shapes.count_shapes(family, shapes.count_patterns) == 4 * cap_lists
+    assert all(map(family.contains, found))
+
+
+def test_the_side_conditions_say_that_totals_are_equal():
+    family = Family(cap=None).having({"students": 3, "courses": 2, "equal_totals": True})
+    shape = next(shapes.shapes(family, shapes.patterns))
+    for point in product((-1, 0, 1), repeat=6):
+        met = all(meets(point, one) for one in shape.side_conditions)
+        assert met == family.contains(shape.at(point), ["equal_totals"])

@@ -10,9 +10,10 @@ from xcheck.families.family import Family
 from xcheck.families.shapes import Shape
 from xcheck.findings.faults import FaultSet
 from xcheck.findings.store import Store
+from xcheck.formats.places import warn
 from xcheck.model.deadline import OUT_OF_TIME
 from xcheck.model.finding import Finding
-from xcheck.proofs.settled import Case, Settled
+from xcheck.proofs.settled import COVERAGE, REALS, Case, Settled
 from xcheck.proofs.tracing import imported_files
 from xcheck.subjects.subject import Subject
 from xcheck.workers.pool import Lost
@@ -27,6 +28,9 @@ class Sweep:
     cases: int = 0  # those in which the claim holds
     resumed: int = 0
     work: int = 0
+    covers: str = REALS  # the least that any case covers
+    vacuous: bool = True
+    larger: str | None = None
     findings: tuple[Finding, ...] = ()
     undecided: list[str] = field(default_factory=list)
     open_cases: list[str] = field(default_factory=list)
@@ -35,11 +39,18 @@ class Sweep:
         return {
             "properties": list(subject.properties),
             **family.to_json(),
+            "utilities": None if self.findings or self.undecided else self.covers,
             "cases": total,
             "cases_settled": self.cases,
             "cases_resumed": self.resumed,
             "open": [] if self.findings else self.open_cases,
         }
+
+    def count(self, settled: Settled) -> None:
+        self.cases, self.work = self.cases + 1, self.work + settled.work
+        self.covers = min(self.covers, settled.covers, key=COVERAGE.index)
+        self.vacuous &= settled.vacuous
+        self.larger = self.larger or settled.larger
 
     def leave_open(self, shape: Shape, reasons: Iterable[str]) -> None:
         if len(self.open_cases) < _MOST_LISTED:
@@ -69,14 +80,14 @@ def sweep(
     def unsettled() -> Iterator[Case]:
         for number, shape in ours:
             if number in checkpoint.work:
-                result.cases, result.resumed = result.cases + 1, result.resumed + 1
-                result.work += checkpoint.work[number]
+                result.count(Settled.resumed(checkpoint.work[number]))
+                result.resumed += 1
                 run.observer.advance(1)
             elif run.deadline.passed:
                 result.leave_open(shape, [OUT_OF_TIME])
                 return
             else:
-                yield Case(number, shape, subject, run.deadline)
+                yield Case(number, shape, subject, run.deadline, run.certificate is not None)
 
     run.observer.begin("cases", total)
     finished = False
@@ -102,6 +113,10 @@ def sweep(
         finished = bool(result.findings) or not result.undecided
     finally:
         checkpoint.close(finished=finished)
+    if result.larger and not result.findings:
+        warn(result.larger)
+    if result.cases and result.vacuous and not result.findings and not result.undecided:
+        result.undecided.append(_nothing_meets(subject, run))
     return result
 
 
@@ -114,4 +129,13 @@ def _add(result: Sweep, case: Case, settled: Settled, checkpoint: Checkpoint) ->
         result.leave_open(case.shape, settled.undecided)
     else:
         checkpoint.record(case.number, settled)
-        result.cases, result.work = result.cases + 1, result.work + settled.work
+        result.count(settled)
+
+
+def _nothing_meets(subject: Subject, run: Run) -> str:
+    where = "the family" if run.shard.of == 1 else "this shard"
+    if subject.assume:
+        where += f" that meets {subject.assume.label}"
+    if subject.given:
+        return f"no instance of {where} has an allocation that is {' and '.join(subject.given)}"
+    return f"there is no instance of {where}"

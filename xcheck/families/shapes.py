@@ -4,21 +4,16 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, combinations_with_replacement
-from typing import TypeVar
+from itertools import combinations
+from typing import Any, TypeVar
 
-from xcheck.families.assembly import (
-    NOTHING,
-    course_id,
-    students_of,
-    with_utilities,
-)
-from xcheck.families.family import Family
+from xcheck.families.assembly import NOTHING, course_id, student_id, with_utilities
+from xcheck.families.family import Bounds, Family
 from xcheck.model.conflicts import members
 from xcheck.model.course import WEEKDAYS, Course, Meeting
 from xcheck.model.errors import InputError
-from xcheck.model.instance import Instance
-from xcheck.model.linear import Box
+from xcheck.model.instance import Instance, Student
+from xcheck.model.linear import Box, Constraint
 
 MOST_STUDENTS, MOST_COURSES = 32, 32
 
@@ -43,6 +38,18 @@ class Shape:
     def box(self) -> Box:
         return Box(len({one for row in self.unknowns for one in row}), *self.family.utility)
 
+    @cached_property
+    def side_conditions(self) -> list[Constraint]:
+        """What the family asks of the utilities, beyond their range. Equal ones meet it."""
+        if not self.family.equal_totals or self.family.identical:
+            return []
+        every = range(self.box.size)
+        differences = [
+            [(unknown in row) - (unknown in self.unknowns[0]) for unknown in every]
+            for row in self.unknowns[1:]
+        ]
+        return [(tuple(sign * x for x in one), 0) for one in differences for sign in (1, -1)]
+
     def at(self, point: Sequence[int]) -> Instance:
         # Worked out once here, these are handed on to every instance of the shape.
         _ = self.instance.conflicts, self.instance.first_spans, self.instance.has_interval_conflicts
@@ -57,14 +64,21 @@ class Shape:
         pairs = [f"{courses[a].id}-{courses[b].id}" for a, b in self.instance.conflicting_pairs()]
         text = f"students {len(students)}, courses {len(courses)}"
         text += f", conflicts {' '.join(pairs) or 'none'}"
-        if self.family.cap is not None:
-            text += f", caps {[student.cap for student in students]}"
-        if self.family.seats.high > 1:
-            text += f", seats {[course.seats for course in courses]}"
-        if self.family.forbidden:
-            barred = [[courses[j].id for j in sorted(student.forbidden)] for student in students]
-            text += f", forbidden {barred}"
-        return text
+        family = self.family
+        details = (
+            ("caps", family.cap, [one.cap for one in students]),
+            ("seats", family.seats.high > 1, [course.seats for course in courses]),
+            ("credits", family.credits, [course.credits for course in courses]),
+            ("credit caps", family.credit_cap, [one.credit_cap for one in students]),
+            ("categories", family.categories, [course.category for course in courses]),
+            ("category caps", family.category_cap, [dict(one.category_caps) for one in students]),
+            (
+                "forbidden",
+                family.forbidden,
+                [[courses[j].id for j in sorted(one.forbidden)] for one in students],
+            ),
+        )
+        return text + "".join(f", {name} {values}" for name, used, values in details if used)
 
 
 def require_listable(family: Family) -> None:
@@ -83,28 +97,23 @@ def shapes(family: Family, timetables: Timetables, *, ordered: bool = True) -> I
     for m in family.courses.values:
         for n in family.students.values:
             for timetable in timetables(family.graph, m):
-                for seats in _tuples([family.seats.values] * m):
-                    courses = tuple(map(_seated, timetable.courses, seats))
-                    for caps in _cap_choices(family, n, m, ordered):
-                        for barred in _forbidden_choices(family, n, m):
-                            people = students_of([(0,) * m] * n, caps, barred)
-                            yield Shape(
-                                Instance(courses, people, timetable.listed_conflicts), family
-                            )
+                for courses in _course_lists(family, timetable.courses):
+                    for students in _student_lists(family, n, m, ordered):
+                        yield Shape(Instance(courses, students, timetable.listed_conflicts), family)
 
 
 def count_shapes(
     family: Family, count_timetables: Callable[[str, int], int], *, ordered: bool = True
 ) -> int:
     def cap_choices(n: int, m: int) -> int:
-        caps = len(_caps(family, m, ordered))
+        caps = math.prod(map(len, _cap_values(family, m, ordered)))
         if family.uniform_caps:
-            return caps
+            return caps if n else 1
         return int(caps**n) if ordered else math.comb(caps + n - 1, n)
 
     return sum(
         count_timetables(family.graph, m)
-        * len(family.seats.values) ** m
+        * math.prod(map(len, _course_values(family))) ** m
         * cap_choices(n, m)
         * 2 ** (n * m * family.forbidden)
         for m in family.courses.values
@@ -145,21 +154,53 @@ def _slot(index: int) -> Meeting:
     return Meeting(WEEKDAYS[day], (8 + hour) * 60, (9 + hour) * 60)
 
 
-def _seated(course: Course, seats: int) -> Course:
-    return replace(course, seats=seats)
+def _course_values(family: Family) -> list[Sequence[Any]]:
+    """What a course's seats, credits and category can be."""
+    credits = family.credits.values if family.credits else [None]
+    return [family.seats.values, credits, family.category_names or [None]]
 
 
-def _caps(family: Family, m: int, ordered: bool) -> Sequence[int | None]:
-    if family.cap is None:
-        return [None]
-    return family.cap.values if ordered else range(family.cap.low, family.cap.clip(m) + 1)
+def _course_lists(family: Family, timed: Sequence[Course]) -> Iterator[tuple[Course, ...]]:
+    for flat in _tuples(_course_values(family) * len(timed)):
+        yield tuple(
+            replace(course, seats=flat[3 * j], credits=flat[3 * j + 1], category=flat[3 * j + 2])
+            for j, course in enumerate(timed)
+        )
 
 
-def _cap_choices(family: Family, n: int, m: int, ordered: bool) -> Iterable[Sequence[int | None]]:
-    caps = _caps(family, m, ordered)
-    if family.uniform_caps:
-        return ([cap] * n for cap in caps)
-    return _tuples([caps] * n) if ordered else combinations_with_replacement(caps, n)
+def _cap_values(family: Family, m: int, ordered: bool) -> list[Sequence[Any]]:
+    """What a student's cap, credit cap and cap for each category can be."""
+
+    def values(bounds: Bounds | None, idle: int) -> Sequence[int | None]:
+        if bounds is None:
+            return [None]
+        return bounds.values if ordered else range(bounds.low, bounds.clip(idle) + 1)
+
+    credit_caps = values(family.credit_cap, m * (family.credits.high if family.credits else 1))
+    category_caps = [values(family.category_cap, m)] * family.categories
+    return [values(family.cap, m), credit_caps, *(category_caps if family.category_cap else ())]
+
+
+def _student_lists(family: Family, n: int, m: int, ordered: bool) -> Iterator[tuple[Student, ...]]:
+    values = _cap_values(family, m, ordered)
+
+    def cap_lists(count: int, least: tuple[Any, ...] | None) -> Iterator[list[tuple[Any, ...]]]:
+        if not count:
+            yield []
+            return
+        for caps in _tuples(values):
+            if family.uniform_caps:
+                yield [caps] * count
+            elif ordered or least is None or caps >= least:
+                yield from ([caps, *rest] for rest in cap_lists(count - 1, caps))
+
+    def student(i: int, caps: tuple[Any, ...], barred: frozenset[int]) -> Student:
+        by_category = tuple(sorted(zip(family.category_names, caps[2:], strict=False)))
+        return Student(student_id(i), (0,) * m, caps[0], barred, caps[1], by_category)
+
+    for caps in cap_lists(n, None):
+        for barred in _forbidden_choices(family, n, m):
+            yield tuple(map(student, range(n), caps, barred))
 
 
 def _forbidden_choices(family: Family, n: int, m: int) -> Iterable[Sequence[frozenset[int]]]:

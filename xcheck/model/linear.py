@@ -1,9 +1,14 @@
 """Linear conditions on unknown utilities."""
 
 from dataclasses import dataclass
+from operator import mul
 
 Point = tuple[int, ...]  # a value for each unknown
 Constraint = tuple[tuple[int, ...], int]  # coefficients . point >= bound
+
+
+def meets(point: Point, constraint: Constraint) -> bool:
+    return bool(sum(map(mul, point, constraint[0])) >= constraint[1])
 
 
 def opposite(constraint: Constraint) -> Constraint:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import combinations, islice
 
 from xcheck.engines.brute import ENGINE as ENUMERATION
-from xcheck.engines.cpsat.points import PointSearch, meets
+from xcheck.engines.cpsat.points import PointSearch
 from xcheck.engines.protocol import Query
 from xcheck.families.shapes import Shape
 from xcheck.judges.existence import ExistenceJudge
@@ -18,7 +18,7 @@ from xcheck.judges.outcome import Outcome, outcome_of
 from xcheck.model.allocation import Allocation, named
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
-from xcheck.model.linear import Box, Constraint, Point
+from xcheck.model.linear import Box, Constraint, Point, meets
 from xcheck.proofs.settled import Case, Settled
 from xcheck.properties.conditions import Conditions, Way
 

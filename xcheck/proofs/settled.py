@@ -1,6 +1,7 @@
 """One shape's task, and what came of it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from xcheck.families.shapes import Shape
 from xcheck.model.deadline import Deadline
@@ -8,6 +9,7 @@ from xcheck.model.finding import Finding
 from xcheck.subjects.subject import Subject
 
 Stamps = dict[str, list[int]]  # the size and age of each file of the user's that was imported
+RANGE, INTEGERS, REALS = COVERAGE = ("range", "integers", "reals")  # each includes those before
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +18,7 @@ class Case:
     shape: Shape
     subject: Subject
     deadline: Deadline
+    certify: bool = False
 
 
 @dataclass(slots=True)
@@ -26,3 +29,19 @@ class Settled:
     finding: Finding | None = None
     undecided: list[str] = field(default_factory=list)
     stamps: Stamps | None = field(default_factory=dict)  # None if they could not be had
+    covers: str = RANGE  # the utilities for which the claim holds
+    vacuous: bool = False  # it holds because nothing in the range meets what is assumed or given
+    larger: str | None = None  # describes a counterexample outside the range
+    proof: bytes | None = None  # this case's part of a certificate
+
+    @property
+    def summary(self) -> list[Any]:
+        """What a later run needs of a case that holds, as JSON."""
+        return [self.work, self.covers, self.vacuous, self.larger]
+
+    @classmethod
+    def resumed(cls, summary: list[Any] | int) -> "Settled":
+        if isinstance(summary, int):
+            return cls(summary)
+        work, covers, vacuous, larger = summary
+        return cls(work, covers=covers, vacuous=vacuous, larger=larger)

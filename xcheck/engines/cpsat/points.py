@@ -1,17 +1,13 @@
 """CP-SAT chooses utilities that meet linear conditions."""
 
 from collections.abc import Iterable, Sequence
-from operator import add, mul
+from operator import add
 
 from xcheck.engines.cpsat.model import Model, Terms, negated, require_exact
 from xcheck.engines.cpsat.solving import solve
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement
-from xcheck.model.linear import Box, Constraint, Point
-
-
-def meets(point: Point, constraint: Constraint) -> bool:
-    return bool(sum(map(mul, point, constraint[0])) >= constraint[1])
+from xcheck.model.linear import Box, Constraint, Point, meets
 
 
 def find_point(box: Box, constraints: Iterable[Constraint], deadline: Deadline) -> Point | None:
@@ -72,5 +68,6 @@ class PointSearch:
 
     def _terms(self, constraint: Constraint) -> Terms:
         coefficients, bound = constraint
-        require_exact(sum(map(abs, coefficients)) * self._box.high + abs(bound))
+        largest = max(self._box.high, -self._box.low)
+        require_exact(sum(map(abs, coefficients)) * largest + abs(bound))
         return {unknown: factor for unknown, factor in enumerate(coefficients) if factor}
