@@ -2,15 +2,28 @@
 
 import random
 from dataclasses import replace
+from datetime import date
+from decimal import Decimal
 from itertools import combinations
 from pathlib import Path
 
 import pytest
 
+from tests.properties.by_definition import Definitions
 from xcheck.model.course import Course, Meeting
 from xcheck.model.instance import Instance, Student
 
 GRAPHS = ("interval", "weekly", "any", "mixed", "none")
+EXTENSIONS = ("credits", "categories", "dates", "chores")
+CHORE_PARTS = (
+    *("ef", "ef1", "efx", "efx-positive", "complete", "maximal", "prop", "prop1", "propx", "mms"),
+    *("pareto", "max-welfare", "max-min", "leximin"),
+)
+PARTS = (*CHORE_PARTS, "fef1", "ef1-classic", "charity-ef", "stable", "max-nash")
+FACTOR_PARTS = (
+    *("ef", "ef1", "fef1", "ef1-classic", "efx", "efx-positive", "charity-ef", "stable", "prop"),
+    *("mms", "max-welfare", "max-min"),
+)
 DATA = Path(__file__).parents[2] / "shared" / "data"
 needs_real_data = pytest.mark.skipif(not DATA.is_dir(), reason="the data in ../shared is absent")
 
@@ -42,6 +55,43 @@ def sample(
         tuple(replace(one, id=f"s{i}") for i, one in enumerate(people)),
         listed,
     )
+
+
+def extended(instance, seed, extensions=EXTENSIONS):
+    """The instance with some of `EXTENSIONS` drawn for it. Alike students stay alike."""
+    rng, courses, students = random.Random(f"extended {seed}"), [], list(instance.students)
+    for course in instance.courses:
+        fields = {}
+        if "credits" in extensions:
+            fields["credits"] = rng.choice((None, 0, 1, 1, 2, 3, 3, Decimal("1.5")))
+        if "categories" in extensions:
+            fields["category"] = rng.choice((None, "lab", "lab", "art"))
+        if "dates" in extensions:
+            first, last = sorted(rng.choices(range(1, 5), k=2))
+            fields["start_date"] = date(2031, 1, first) if rng.random() < 0.8 else None
+            fields["end_date"] = date(2031, 1, last) if rng.random() < 0.8 else None
+        courses.append(replace(course, **fields))
+    negative = rng.choice((0.3, 0.5, 1))
+    for group in instance.alike_students:
+        fields = {}
+        if "credits" in extensions:
+            fields["credit_cap"] = rng.choice((None, 1, 2, 3, 3, 4, 6, Decimal("2.75")))
+        if "categories" in extensions:
+            names = [name for name in ("art", "lab") if rng.random() < 0.7]
+            fields["category_caps"] = tuple((name, rng.choice((0, 1, 1, 1, 2))) for name in names)
+        if "chores" in extensions:
+            utilities = students[group[0]].utilities
+            fields["utilities"] = tuple(-u if rng.random() < negative else u for u in utilities)
+        for i in group:
+            students[i] = replace(students[i], **fields)
+    return replace(instance, courses=tuple(courses), students=tuple(students))
+
+
+def varied(part, rng):
+    """The basic property with a factor or a number of copies, where it takes them."""
+    copies = rng.choice(("", "1-of-1-", "1-of-2-", "1-of-3-")) if part == "mms" else ""
+    factors = ("1/2-", "2/3-", "0.618-", "11/9-", "2-") if part in FACTOR_PARTS else ("",)
+    return rng.choice(factors) + copies + part
 
 
 def _course(rng, name, seats, graph, horizon):
@@ -78,14 +128,12 @@ def with_utilities(instance, rows):
 
 def feasible_allocation(instance, rng):
     """Students pick at random, in random order, and may stop early."""
-    left = [course.seats for course in instance.courses]
+    naive, left = Definitions(instance), [course.seats for course in instance.courses]
     bundles = [[] for _ in instance.students]
     picks = [(i, j) for i in range(len(bundles)) for j in range(len(left))]
     for i, j in rng.sample(picks, rng.choice((len(picks), rng.randint(0, len(picks))))):
-        student, bundle = instance.students[i], bundles[i]
-        clashes = any(instance.conflicts[j] >> held & 1 for held in bundle)
-        if left[j] and not clashes and j not in student.forbidden and len(bundle) < student.limit:
-            bundle.append(j)
+        if left[j] and naive.fits(i, (*bundles[i], j)):
+            bundles[i].append(j)
             left[j] -= 1
     return tuple(tuple(sorted(bundle)) for bundle in bundles)
 

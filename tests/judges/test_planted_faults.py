@@ -98,7 +98,7 @@ FAULTS = {
         "disagreement",
     ),
     "enumeration ignores the charity": (
-        "engines.brute.filters:Filters._no_envy_of_charity",
+        "engines.brute.envy:no_envy_of_charity",
         "tables.best[pool]",
         "0",
         "disagreement",

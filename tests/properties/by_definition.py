@@ -3,7 +3,10 @@
 It reads only the raw fields of an instance, and calls nothing in xcheck.
 """
 
+import math
+import re
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache, cached_property
 from itertools import combinations, permutations, product
 
@@ -11,11 +14,16 @@ from itertools import combinations, permutations, product
 def conflict(instance, a, b):
     first, second = instance.courses[a], instance.courses[b]
     return a != b and (
-        not _moments(first).isdisjoint(_moments(second))
+        (not _moments(first).isdisjoint(_moments(second)) and _share_a_date(first, second))
         or (first.section_of is not None and first.section_of == second.section_of)
         or (a, b) in instance.listed_conflicts
         or (b, a) in instance.listed_conflicts
     )
+
+
+def _share_a_date(*courses):
+    starts = [course.start_date for course in courses if course.start_date]
+    return all(start <= one.end_date for start in starts for one in courses if one.end_date)
 
 
 @cache
@@ -28,6 +36,20 @@ def _moments(course):
 def subsets(courses):
     courses = sorted(courses)
     return [one for size in range(len(courses) + 1) for one in combinations(courses, size)]
+
+
+@cache
+def taken_apart(part):
+    """The factor, the D of `1-of-D-mms` or None, and the name."""
+    factor, copies, name = re.fullmatch(
+        r"(?:([\d./]+)-)??(?:1-of-(\d+)-)?([a-np-z].*)", part
+    ).groups()
+    return Fraction(factor or 1), copies and int(copies), name
+
+
+def _nash(utilities):
+    positive = [utility for utility in utilities if utility > 0]
+    return len(positive), math.prod(positive)
 
 
 class Definitions:
@@ -47,12 +69,16 @@ class Definitions:
         return sum(self.own(allocation))
 
     def _fits(self, i, bundle):
-        student = self.instance.students[i]
+        student, courses = self.instance.students[i], [self.instance.courses[j] for j in bundle]
+        credits = sum(1 if course.credits is None else course.credits for course in courses)
+        categories = [course.category for course in courses]
         return (
             len(set(bundle)) == len(bundle)
             and not any(conflict(self.instance, a, b) for a, b in combinations(bundle, 2))
             and not any(j in student.forbidden for j in bundle)
             and (student.cap is None or len(bundle) <= student.cap)
+            and (student.credit_cap is None or credits <= student.credit_cap)
+            and all(categories.count(name) <= cap for name, cap in student.category_caps)
         )
 
     def best_subset(self, i, courses):
@@ -80,49 +106,98 @@ class Definitions:
         options = [[s for s in subsets(self.courses) if self.fits(i, s)] for i in self.students]
         return [one for one in product(*options) if self.feasible(one)]
 
+    def is_maximal(self, allocation):
+        spare = self.charity(allocation)
+        return not any(self.fits(i, (*allocation[i], j)) for i in self.students for j in spare)
+
     @cached_property
     def _outcomes(self):
-        return {tuple(self.own(one)) for one in self.allocations}
+        """The utilities in the allocations to compare with."""
+        chores = any(u < 0 for student in self.instance.students for u in student.utilities)
+        rivals = [one for one in self.allocations if not chores or self.is_maximal(one)]
+        return {tuple(self.own(one)) for one in rivals}
 
-    def _share(self, i):
-        copies = (self.instance.students[i],) * len(self.students)
-        return max(map(min, Definitions(replace(self.instance, students=copies))._outcomes))
+    def _share(self, i, copies=None):
+        students = (self.instance.students[i],) * (copies or len(self.students))
+        return max(map(min, Definitions(replace(self.instance, students=students))._outcomes))
 
-    def envies(self, part, i, own, other):
-        """Whether student i, with the utility `own`, has a complaint about the bundle `other`."""
-        student = self.instance.students[i]
-        without = {g: self.best(i, set(other) - {g}) for g in other}
-        match part:
+    def worth(self, i, j):
+        """A forbidden course counts 0."""
+        return 0 if j in self.instance.students[i].forbidden else self.u(i, [j])
+
+    def chores(self, i, bundle):
+        return [j for j in bundle if self.worth(i, j) < 0]
+
+    def view(self, i, other):
+        return self.best(i, other) + self.u(i, self.chores(i, other))
+
+    def envies(self, part, i, mine, other):
+        """Whether student i, who holds `mine`, has a complaint about the bundle `other`."""
+        factor, _, name = taken_apart(part)
+        own = self.u(i, mine)
+        relieved = [own - self.u(i, [chore]) for chore in self.chores(i, mine)]
+        without = {g: self.view(i, set(other) - {g}) for g in other}
+
+        def top(courses):
+            return max((self.u(i, [g]) for g in courses), default=0)
+
+        def one_change_will_do(subset):
+            seen = self.u(i, subset) + self.u(i, self.chores(i, other))
+            return own >= factor * (seen - top(subset)) or any(
+                had >= factor * seen for had in relieved
+            )
+
+        match name:
             case "ef":
-                return own < self.best(i, other)
-            case "ef1" | "ef1-classic":
-                chosen = self.best_subset(i, other) if part == "ef1" else other
-                return own < self.u(i, chosen) - max((self.u(i, [g]) for g in chosen), default=0)
+                return own < factor * self.view(i, other)
+            case "ef1":
+                goods = set(other) - set(self.chores(i, other))
+                return not all(one_change_will_do(s) for s in subsets(goods) if self.fits(i, s))
+            case "ef1-classic":
+                return own < factor * (self.u(i, other) - top(other))
             case "fef1":
-                return bool(other) and not any(own >= without[g] for g in other)
-            case "efx":
-                return not all(own >= without[g] for g in other)
-            case "efx-positive":
-                valued = [g for g in other if self.u(i, [g]) > 0 and g not in student.forbidden]
-                return not all(own >= without[g] for g in valued)
+                return bool(other) and not any(own >= factor * without[g] for g in other)
+            case "efx" | "efx-positive":
+                goods = [g for g in other if self.worth(i, g) >= (name == "efx-positive")]
+                return any(own < factor * without[g] for g in goods) or any(
+                    had < factor * self.view(i, other) for had in relieved
+                )
         raise KeyError(part)
 
     def envious_pairs(self, part, allocation):
-        own, pairs = self.own(allocation), permutations(self.students, 2)
-        return [(i, h) for i, h in pairs if self.envies(part, i, own[i], allocation[h])]
+        pairs = permutations(self.students, 2)
+        return [(i, h) for i, h in pairs if self.envies(part, i, allocation[i], allocation[h])]
+
+    def _is_proportional(self, name, factor, i, mine):
+        n, own = len(self.students), self.u(i, mine)
+        seats = [course.seats for course in self.instance.courses]
+        due = factor * Fraction(sum(min(seats[j], n) * self.worth(i, j) for j in self.courses), n)
+        outside = [j for j in self.courses if seats[j] >= 1 and j not in mine]
+        changed = [own + self.u(i, [g]) for g in outside if self.worth(i, g) > 0]
+        changed += [own - self.u(i, [chore]) for chore in self.chores(i, mine)]
+        if name == "propx":
+            return all(had >= due for had in changed)
+        return own >= due or (name == "prop1" and any(had >= due for had in changed))
 
     def holds(self, part, allocation):
         """For a feasible allocation."""
+        factor, copies, name = taken_apart(part)
         own, spare, everyone = self.own(allocation), self.charity(allocation), self.students
-        match part:
+        match name:
             case "charity-ef":
-                return all(own[i] >= self.best(i, spare) for i in everyone)
+                return all(own[i] >= factor * self.best(i, spare) for i in everyone)
             case "stable":
-                return all(own[i] >= self.best(i, spare | set(allocation[i])) for i in everyone)
+                return all(
+                    own[i] >= factor * self.best(i, spare | set(allocation[i])) for i in everyone
+                )
             case "complete":
                 return not spare
             case "maximal":
-                return not any(self.fits(i, (*allocation[i], j)) for i in everyone for j in spare)
+                return self.is_maximal(allocation)
+            case "prop" | "prop1" | "propx":
+                return all(self._is_proportional(name, factor, i, allocation[i]) for i in everyone)
+            case "mms":
+                return all(own[i] >= factor * self.share(i, copies) for i in everyone)
             case "pareto":
                 return not any(
                     all(other[i] >= own[i] for i in everyone)
@@ -130,9 +205,13 @@ class Definitions:
                     for other in self._outcomes
                 )
             case "max-welfare":
-                return not any(sum(other) > sum(own) for other in self._outcomes)
-            case "mms":
-                return all(own[i] >= self.share(i) for i in everyone)
+                return sum(own) >= factor * max(map(sum, self._outcomes))
+            case "max-min":
+                return not own or min(own) >= factor * max(map(min, self._outcomes))
+            case "leximin":
+                return not any(sorted(other) > sorted(own) for other in self._outcomes)
+            case "max-nash":
+                return not any(_nash(other) > _nash(own) for other in self._outcomes)
         return not self.envious_pairs(part, allocation)
 
     def has(self, parts, allocation):

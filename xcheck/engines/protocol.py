@@ -1,13 +1,16 @@
 """The questions that every engine answers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from xcheck.model.allocation import Allocation, Bundle
 from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance
+from xcheck.model.part import Part, parse_part
 
+T = TypeVar("T")
 MwisQuestion = tuple[Instance, int]  # best_i(all courses) for the student with this index
 
 
@@ -22,8 +25,26 @@ class Query:
     pinned: Allocation | None = None  # consider this allocation only
 
 
+# Their encodings take every utility to be 0 or more.
+_FOR_GOODS = ("fef1", "ef1-classic", "charity-ef", "stable", "max-nash")
+
+
+def encoded(query: Query, encodings: Mapping[str, T], engine: str) -> list[tuple[T, Part]]:
+    """An engine's encoding of each part of the query. Abstains if it lacks one."""
+    parts = list(map(parse_part, query.parts))
+    if missing := [part.name for part in parts if part.name not in encodings]:
+        raise Undecided(f"{engine} does not model {', '.join(missing)}")
+    if (unsuited := [p.name for p in parts if p.name in _FOR_GOODS]) and query.instance.has_chores:
+        raise Undecided(f"{engine} does not model {', '.join(unsuited)} with chores")
+    return [(encodings[part.name], part) for part in parts]
+
+
 class Engine(Protocol):
     """An engine is exact or it abstains: past any limit it raises `Undecided` with the reason."""
+
+    @property
+    def encodings(self) -> Mapping[str, object]:
+        """By the name of each basic property that the engine models."""
 
     def mwis(self, questions: Sequence[MwisQuestion], deadline: Deadline) -> list[Bundle | str]:
         """For each question, a best bundle or the reason for abstaining."""

@@ -1,26 +1,46 @@
 """The engine protocol, by listing everything."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from xcheck.engines.brute import enumeration
-from xcheck.engines.brute.enumeration import Integers
-from xcheck.engines.brute.filters import Filters
-from xcheck.engines.protocol import MwisQuestion, Query
+from xcheck.engines.brute import enumeration, envy, objectives, shares
+from xcheck.engines.brute.enumeration import Flags, Integers
+from xcheck.engines.brute.space import Space
+from xcheck.engines.protocol import MwisQuestion, Query, encoded
 from xcheck.model.allocation import Allocation, Bundle
+from xcheck.model.conflicts import members
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
+from xcheck.model.part import Part
+
+TESTS: dict[str, Callable[[Space, Integers, Part], Flags]] = {
+    **{name: partial(envy.no_envy, rule) for name, rule in envy.RULES.items()},
+    **dict.fromkeys(("charity-ef", "stable"), envy.no_envy_of_charity),
+    **dict.fromkeys(("prop", "prop1", "propx"), shares.proportional),
+    "mms": shares.maximin,
+    "complete": lambda space, rows, _: space.charity(rows) == 0,
+    "maximal": lambda space, rows, _: space.is_maximal(rows),
+    "pareto": objectives.pareto,
+    "max-welfare": objectives.max_welfare,
+    "max-min": objectives.max_min,
+    "leximin": objectives.leximin,
+    "max-nash": objectives.max_nash,
+}
 
 
 class BruteEngine:
+    encodings = TESTS
+
     def mwis(self, questions: Sequence[MwisQuestion], deadline: Deadline) -> list[Bundle | str]:
         answers: list[Bundle | str] = []
-        for instance, student in questions:
+        for instance, i in questions:
             try:
                 deadline.check()
-                clashes = enumeration.clash_masks(instance)
-                masks, values = enumeration.feasible_bundles(instance.students[student], clashes)
+                masks, values = enumeration.feasible_bundles(
+                    instance.courses, instance.students[i], enumeration.clash_masks(instance)
+                )
                 answers.append(_bundle(int(masks[values.argmax()])))
             except Undecided as reason:
                 answers.append(str(reason))
@@ -30,24 +50,26 @@ class BruteEngine:
         return next(self.listing(query, deadline), None)
 
     def count(self, query: Query, deadline: Deadline) -> int:
-        return len(_answers(Filters(query.instance, deadline), query))
+        return len(_answers(Space(query.instance, deadline), query))
 
     def listing(self, query: Query, deadline: Deadline) -> Iterator[Allocation]:
         """Every allocation that answers the query, greatest welfare first."""
-        filters = Filters(query.instance, deadline)
-        rows = _answers(filters, query)
-        for index in np.argsort(-filters.own(rows).sum(axis=1), kind="stable"):
+        space = Space(query.instance, deadline)
+        rows = _answers(space, query)
+        for index in np.argsort(-space.own(rows).sum(axis=1), kind="stable"):
             yield tuple(map(_bundle, rows[index].tolist()))
 
 
-def _answers(filters: Filters, query: Query) -> Integers:
-    rows = filters.everything if query.pinned is None else filters.just(query.pinned)
-    if query.floors is not None:
-        rows = rows[(filters.own(rows) >= np.array(query.floors, dtype=np.int64)).all(axis=1)]
-    for part in query.parts:
-        rows = filters.having(part, rows)
+def _answers(space: Space, query: Query) -> Integers:
+    tests = encoded(query, TESTS, "enumeration")
+    rows = space.everything if query.pinned is None else space.just(query.pinned)
+    for i, floor in enumerate(query.floors or ()):
+        rows = rows[space.tables[i].total[rows[:, i]] >= floor]
+    for test, part in tests:
+        space.deadline.check()
+        rows = rows[test(space, rows, part)] if len(rows) else rows
     return rows
 
 
 def _bundle(mask: int) -> Bundle:
-    return tuple(course for course in range(mask.bit_length()) if mask >> course & 1)
+    return tuple(members(mask))

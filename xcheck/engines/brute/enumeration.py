@@ -1,6 +1,8 @@
 """Lists feasible bundles and allocations. A bundle is a bit mask; an allocation is a row."""
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,7 @@ from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance, Student
 
 Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 MAX_COURSES = 62
 MAX_BUNDLES = 2**20
@@ -20,7 +23,7 @@ TOO_LARGE = "too large to enumerate"
 
 
 def clash_masks(instance: Instance) -> list[int]:
-    """Worked out from the raw times, so that a fault in the model's own conflicts shows."""
+    """From the raw times and dates, so that a fault in the model's own conflicts shows."""
     courses = instance.courses
     if len(courses) > MAX_COURSES:
         raise Undecided(TOO_LARGE)
@@ -37,6 +40,8 @@ def clash_masks(instance: Instance) -> list[int]:
 def _clash(first: Course, second: Course) -> bool:
     if first.section_of is not None and first.section_of == second.section_of:
         return True
+    if _ends_before(first, second) or _ends_before(second, first):
+        return False
     if first.interval and second.interval:
         return first.interval[0] < second.interval[1] and second.interval[0] < first.interval[1]
     return any(
@@ -46,22 +51,51 @@ def _clash(first: Course, second: Course) -> bool:
     )
 
 
-def feasible_bundles(student: Student, clashes: Sequence[int]) -> tuple[Integers, Integers]:
+def _ends_before(first: Course, second: Course) -> bool:
+    return bool(first.end_date and second.start_date and first.end_date < second.start_date)
+
+
+def feasible_bundles(
+    courses: Sequence[Course], student: Student, clashes: Sequence[int]
+) -> tuple[Integers, Integers]:
     """Every bundle that is feasible for the student, and its utility."""
-    if sum(student.utilities) >= 2**62:
-        raise Undecided("the utilities do not fit in 64 bits")
-    masks = values = np.zeros(1, dtype=np.int64)
+    require_64_bits(sum(map(abs, student.utilities)))
+    caps = dict(student.category_caps)
+    credits, credit_cap = _credits(courses, student)
+    masks = values = spent = np.zeros(1, dtype=np.int64)
     for course, clashing in enumerate(clashes):
         if course in student.forbidden:
             continue
         fits = masks & clashing == 0
         if student.cap is not None and student.cap <= course:
             fits &= np.bitwise_count(masks) < student.cap
+        if (category := courses[course].category) in caps and caps[category] <= course:
+            alike = sum(1 << j for j in range(course) if courses[j].category == category)
+            fits &= np.bitwise_count(masks & alike) < caps[category]
+        if credits:
+            fits &= spent + credits[course] <= credit_cap
+            spent = np.concatenate([spent, spent[fits] + credits[course]])
         masks = np.concatenate([masks, masks[fits] | 1 << course])
         values = np.concatenate([values, values[fits] + student.utilities[course]])
         if len(masks) > MAX_BUNDLES:
             raise Undecided(TOO_LARGE)
     return masks, values
+
+
+def _credits(courses: Sequence[Course], student: Student) -> tuple[list[int], int]:
+    """The courses' credits and the student's cap on them, in one whole unit."""
+    if student.credit_cap is None:
+        return [], 0
+    credits = [Fraction(1 if course.credits is None else course.credits) for course in courses]
+    scale = math.lcm(*(one.denominator for one in credits))
+    whole = [int(one * scale) for one in credits]
+    require_64_bits(sum(whole), "credits")
+    return whole, min(sum(whole), int(Fraction(student.credit_cap) * scale))
+
+
+def require_64_bits(total: int, what: str = "utilities") -> None:
+    if total >= 2**62:
+        raise Undecided(f"the {what} do not fit in 64 bits")
 
 
 def full_courses(rows: Integers, seats: Sequence[int]) -> Integers:

@@ -1,74 +1,76 @@
 """What every set of courses is worth to one student, as arrays indexed by bit mask."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from xcheck.engines.brute.enumeration import Integers, feasible_bundles
+from xcheck.model.course import Course
 from xcheck.model.instance import Student
 
 
 class Tables:
-    def __init__(self, student: Student, clashes: Sequence[int]) -> None:
+    def __init__(self, courses: Sequence[Course], student: Student, clashes: Sequence[int]) -> None:
         self.student = student
-        self.bundles, _ = feasible_bundles(student, clashes)
-        self.total = np.zeros(1, dtype=np.int64)
-        self.top = np.zeros(1, dtype=np.int64)
-        for utility in student.utilities:
-            self.total = np.concatenate([self.total, self.total + utility])
-            self.top = np.concatenate([self.top, np.maximum(self.top, utility)])
+        self.bundles, _ = feasible_bundles(courses, student, clashes)
+        self.worth = [0 if j in student.forbidden else u for j, u in enumerate(student.utilities)]
+        self.total = over_sets(np.add, student.utilities)
 
     @cached_property
-    def choice(self) -> Integers:
-        """A best feasible subset of each set."""
-        choice = np.zeros_like(self.total)
-        choice[self.bundles] = self.bundles
-        for course in range(len(self.student.utilities)):
-            without, within = _halves(choice, course)
-            np.copyto(within, without, where=self.total[without] > self.total[within])
-        return choice
+    def top(self) -> Integers:
+        """The most valuable course of each set, or 0."""
+        return over_sets(np.maximum, self.student.utilities)
 
     @cached_property
     def best(self) -> Integers:
-        return self.total[self.choice]
+        return self.greatest_within(self.total)
 
-    def ef1(self) -> Integers:
-        return self.best - self.top[self.choice]
+    @cached_property
+    def chores(self) -> Integers:
+        """The sum of the negative utilities in each set."""
+        return over_sets(np.add, [min(0, utility) for utility in self.worth])
 
-    def fef1(self) -> Integers:
-        return self._after_dropping(range(len(self.student.utilities)), np.minimum, self.best)
+    @cached_property
+    def hardest_chore(self) -> Integers:
+        """The most that dropping one chore from each set gains, or 0."""
+        return over_sets(np.maximum, [-utility for utility in self.worth])
 
-    def ef1_classic(self) -> Integers:
-        return self.total - self.top
-
-    def efx(self) -> Integers:
-        return self._after_dropping(range(len(self.student.utilities)), np.maximum, 0 * self.best)
-
-    def efx_positive(self) -> Integers:
-        valued = [
-            course
-            for course, utility in enumerate(self.student.utilities)
-            if utility > 0 and course not in self.student.forbidden
-        ]
-        return self._after_dropping(valued, np.maximum, 0 * self.best)
-
+    @cached_property
     def addable(self) -> Integers:
         """For each feasible bundle, the courses that keep it feasible when added."""
         feasible = np.zeros_like(self.total)
         feasible[self.bundles] = 1
         addable = np.zeros_like(self.total)
-        for course in range(len(self.student.utilities)):
+        for course in range(len(self.worth)):
             without, _ = _halves(addable, course)
             without |= _halves(feasible, course)[1] << course
         return addable
 
-    def _after_dropping(self, courses: Sequence[int], pick: np.ufunc, start: Integers) -> Integers:
+    def greatest_within(self, table: Integers) -> Integers:
+        """For each set, the greatest entry among its feasible subsets."""
+        greatest = np.full_like(table, table[0])
+        greatest[self.bundles] = table[self.bundles]
+        for course in range(len(self.worth)):
+            without, within = _halves(greatest, course)
+            np.maximum(within, without, out=within)
+        return greatest
+
+    def best_without_one(self, courses: Iterable[int], pick: np.ufunc, start: Integers) -> Integers:
+        """For each set, the pick among `start` and its best without each one of the courses."""
         result = start.copy()
         for course in courses:
             _, within = _halves(result, course)
             pick(within, _halves(self.best, course)[0], out=within)
         return result
+
+
+def over_sets(combine: np.ufunc, values: Sequence[int]) -> Integers:
+    """Combines the values of each set's courses, starting from 0."""
+    table = np.zeros(1 << len(values), dtype=np.int64)
+    for course, value in enumerate(values):
+        combine(table[: 1 << course], value, out=table[1 << course : 2 << course])
+    return table
 
 
 def _halves(table: Integers, course: int) -> tuple[Integers, Integers]:

@@ -14,6 +14,8 @@ _BATCH_SECONDS = 1.0
 
 
 class MilpEngine:
+    encodings = ROWS
+
     def mwis(self, questions: Sequence[MwisQuestion], deadline: Deadline) -> list[Bundle | str]:
         answers: dict[int, Bundle | str] = {}
         problems = {}

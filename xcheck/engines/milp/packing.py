@@ -13,6 +13,8 @@ def add_bundle(
     program: Program, instance: Instance, student: Student, courses: Iterable[int]
 ) -> dict[int, Variable]:
     """A binary per allowed course, which together form a feasible bundle."""
+    if instance.has_chores or student.credit_cap is not None or student.category_caps:
+        raise Undecided("the MILP does not model credits, categories or chores")
     picks = {course: program.binary() for course in courses if course not in student.forbidden}
     if student.cap is not None and student.cap < len(picks):
         program.at_most([(pick, 1) for pick in picks.values()], student.cap)
