@@ -37,9 +37,18 @@ def test_every_field_reads_back(small, write):
         "shrunk": True,
         "flaky": True,
         "versions": {"xcheck": "1"},
+        "traceback": "Traceback\n  where",
+        "given": ("ef",),
+        "baseline": {"seed": 1},
+        "hash_seed": 0,
+        "draws": (2, 0.1 + 0.2, 1e-17, 2**70),
+        "earlier_calls": (small,),
+        "repeatable": False,
+        "notes": ("It varies.",),
     }
-    assert {field.name for field in dataclasses.fields(Finding)} == {*stored, "file", "replay"}
-    data = finding_to_json(Finding(**stored, file="old.json", replay="xcheck replay old.json"))
+    unsaved = {"file": "old.json", "replay": "xcheck replay old.json", "history": (small,)}
+    assert {field.name for field in dataclasses.fields(Finding)} == {*stored, *unsaved}
+    data = finding_to_json(Finding(**stored, **unsaved))
     assert data.keys() == {"format", *stored}
     path = write("finding.json", dump_json(data))
     assert load_finding(path) == Finding(**stored, file=str(path))
@@ -72,6 +81,9 @@ def test_unfamiliar_witnesses_and_keys_are_tolerated(witness):
         ({"kind": "crush"}, "kind: unknown kind of finding 'crush'"),
         ({"instance": {"courses": []}}, "instance: the key 'students' is missing"),
         ({"allocation": {"s9": []}}, "allocation: unknown student 's9'"),
+        ({"hash_seed": -1}, "hash_seed: must be a whole number from 0"),
+        ({"draws": ["x"]}, "draws: a draw is a whole number"),
+        ({"earlier_calls": [{}]}, "earlier_calls: call 1: the key 'courses' is missing"),
     ],
 )
 def test_bad_findings(change, message):

@@ -20,7 +20,7 @@ class FaultSet:
     def __init__(self, store: Store, run: Run) -> None:
         self._store, self._run = store, run
         self._findings: dict[Fault, Finding] = {}
-        self._unrefined: list[tuple[Fault, Subject, Family]] = []
+        self._unrefined: list[tuple[Fault, Subject, Family | None]] = []
 
     @property
     def seen(self) -> frozenset[Fault]:
@@ -30,18 +30,22 @@ class FaultSet:
     def findings(self) -> tuple[Finding, ...]:
         return tuple(self._findings.values())
 
-    def enter(self, finding: Finding, subject: Subject, family: Family) -> None:
+    def enter(
+        self, finding: Finding, subject: Subject, family: Family, *, shrink: bool = True
+    ) -> None:
         """Saves the finding if its fault is new."""
         if finding.fault not in self._findings:
             self._run.observer.found(self._keep(finding.fault, finding))
-            self._unrefined.append((finding.fault, subject, family))
+            self._unrefined.append((finding.fault, subject, family if shrink else None))
 
     def refine(self) -> None:
         """Shrinks and confirms the new findings, saving each improvement."""
         self._unrefined.sort(key=lambda entry: entry[0][0] == Kind.TIMEOUT)  # the slowest last
         while self._unrefined:
             fault, subject, family = self._unrefined.pop(0)
-            if fault[0] == Kind.TIMEOUT:
+            if family is None:
+                finding = self._findings[fault]
+            elif fault[0] == Kind.TIMEOUT:
                 finding = self._shrunk_hang(fault, subject, family)
             else:
                 finding = self._shrunk(fault, subject, family, saving=True)

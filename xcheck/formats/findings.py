@@ -2,13 +2,14 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Any
 
 from xcheck.formats import shapes, values
 from xcheck.formats.allocations import allocation_from_json
 from xcheck.formats.instance_reader import instance_from_json
 from xcheck.formats.instance_writer import FORMAT, instance_to_json
-from xcheck.formats.places import at
+from xcheck.formats.places import at, shown
 from xcheck.formats.shapes import Record, optional, required
 from xcheck.model.allocation import NamedAllocation
 from xcheck.model.errors import InputError
@@ -28,10 +29,12 @@ def finding_to_json(finding: Finding) -> dict[str, Any]:
     """Everything but `file` and `replay`, which change when the finding is moved."""
     data = {
         "format": FORMAT,
-        **_filled_fields(dataclasses.replace(finding, file=None, replay=None)),
+        **_filled_fields(dataclasses.replace(finding, file=None, replay=None, history=())),
     }
     data["kind"] = finding.kind.value
     data["instance"] = instance_to_json(finding.instance)
+    if finding.earlier_calls:
+        data["earlier_calls"] = list(map(instance_to_json, finding.earlier_calls))
     if finding.fair_verdict is not None:
         data["fair_verdict"] = finding.fair_verdict.value
     if finding.witness is not None:
@@ -132,8 +135,29 @@ def _seed(value: object) -> int:
     return value if type(value) is int else values.integer(value)  # seeds have no upper limit
 
 
+def _hash_seed(value: object) -> int:
+    if type(value) is not int or not 0 <= value < 2**32:
+        raise InputError(f"must be a whole number from 0 to {2**32 - 1}, not {shown(value)}")
+    return value
+
+
+def _draws(value: object) -> tuple[float, ...]:
+    draws = shapes.collection(value)
+    for one in draws:
+        if type(one) is not int and not (isinstance(one, float | Decimal) and 0 <= float(one) < 1):
+            raise InputError(f"a draw is a whole number, or from 0 to 1, not {shown(one)}")
+    return tuple(one if type(one) is int else float(one) for one in draws)
+
+
+def _instances(value: object) -> tuple[Instance, ...]:
+    return tuple(
+        instance_from_json(shapes.mapping(one), f"call {number}")
+        for number, one in enumerate(shapes.collection(value), 1)
+    )
+
+
 _FINDING_READERS: _Readers = {
-    **dict.fromkeys(("message", "property", "cause", "allocator"), values.text),
+    **dict.fromkeys(("message", "property", "cause", "allocator", "traceback"), values.text),
     "properties": _texts,
     "seed": _seed,
     "confirmed_by": _texts,
@@ -141,6 +165,13 @@ _FINDING_READERS: _Readers = {
     "shrunk": values.flag,
     "flaky": values.flag,
     "versions": _versions,
+    "given": _texts,
+    "baseline": lambda value: dict(shapes.mapping(value)),
+    "hash_seed": _hash_seed,
+    "draws": _draws,
+    "earlier_calls": _instances,
+    "repeatable": values.flag,
+    "notes": _texts,
 }
 _VIOLATION_READERS: _Readers = {
     **dict.fromkeys(("property", "message", "student", "envied", "dropped", "cause"), values.text),

@@ -1,5 +1,6 @@
 """Gets checked answers out of the code under test."""
 
+import re
 from collections.abc import Generator, Sequence
 from contextlib import closing
 
@@ -13,9 +14,14 @@ from xcheck.model.errors import Undecided
 from xcheck.model.finding import Kind
 from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer
+from xcheck.model.violation import Violation
 from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
 from xcheck.subjects.running import conversation
+from xcheck.subjects.subject import Subject
+
+_PYTHON_WORDS = {"null": "None", "true": "True", "false": "False", "an object": "a dict"}
+_QUOTED_OR_JSON = re.compile("|".join([r"'[^']*'", r'"[^"]*"', *_PYTHON_WORDS]))
 
 
 def built_in_answer(
@@ -34,12 +40,28 @@ def hook_answers(
     hook: Hook, instances: Sequence[Instance], timeout: float, deadline: Deadline
 ) -> Generator[Allocation | Misbehaviour, None, None]:
     calls = [[plain_form(instance)] for instance in instances]
-    with closing(conversation(hook).answers(calls, timeout, deadline)) as answers:
+    with closing(answers_to(hook, instances, calls, timeout, deadline)) as answers:
         for instance, answer in zip(instances, answers, strict=False):
-            allocation = as_allocation(answer, instance)
+            allocation = as_allocation(answer, instance, in_python=not hook.command)
             if hook.command and isinstance(allocation, Misbehaviour):
                 conversation(hook).close()  # its real answer may still be on the way
             yield allocation
+
+
+def answers_to(
+    hook: Hook,
+    instances: Sequence[Instance],
+    calls: Sequence[Sequence[object]],
+    timeout: float,
+    deadline: Deadline,
+) -> Generator[object, None, None]:
+    """Each call is about its instance, which goes into the history of the process."""
+    code, last = conversation(hook), None
+    with closing(code.answers(calls, timeout, deadline)) as answers:
+        for instance, answer in zip(instances, answers, strict=False):
+            if instance is not last:
+                code.history.add(last := instance)
+            yield answer
 
 
 def property_answers(
@@ -50,9 +72,8 @@ def property_answers(
     deadline: Deadline,
 ) -> list[bool] | Misbehaviour:
     """Whether the property holds of each allocation, unless it misbehaves on one."""
-    plain, truths = plain_form(instance), []
-    calls = [[plain, named(instance, allocation)] for allocation in allocations]
-    with closing(conversation(hook).answers(calls, timeout, deadline)) as answers:
+    truths = []
+    with closing(_property_calls(hook, instance, allocations, timeout, deadline)) as answers:
         for truth in map(as_truth, answers):
             if isinstance(truth, Misbehaviour):
                 return truth
@@ -60,18 +81,63 @@ def property_answers(
     return truths
 
 
-def as_allocation(answer: object, instance: Instance) -> Allocation | Misbehaviour:
+def property_breach(
+    hook: Hook, instance: Instance, allocation: Allocation, timeout: float, deadline: Deadline
+) -> Violation | Misbehaviour | None:
+    (answer,) = _property_calls(hook, instance, [allocation], timeout, deadline)
+    if (truth := as_truth(answer)) is not False:
+        return None if truth is True else truth
+    text = answer.assertion if isinstance(answer, Misbehaviour) else None
+    why = f": {text}" if text else "."
+    return Violation(hook.label, f"The property {hook.label} is false of this allocation{why}")
+
+
+def assumed(subject: Subject, instances: Sequence[Instance], deadline: Deadline) -> list[bool]:
+    """Whether each instance meets `--assume`. Raises Undecided if the function does not say."""
+    if (hook := subject.assume) is None:
+        return [True] * len(instances)
+    calls, truths = [[plain_form(instance)] for instance in instances], []
+    with closing(conversation(hook).answers(calls, subject.timeout, deadline)) as answers:
+        for truth in map(as_truth, answers):
+            if isinstance(truth, Misbehaviour):
+                raise Undecided(f"the assumption {hook.label} {truth.story.rstrip('.')}")
+            truths.append(truth)
+    return truths
+
+
+def as_allocation(
+    answer: object, instance: Instance, *, in_python: bool = True
+) -> Allocation | Misbehaviour:
     if isinstance(answer, Misbehaviour):
         return answer
     try:
         return allocation_from_json(answer, instance)
     except MalformedAllocation as error:
-        return Misbehaviour(Kind.MALFORMED, error.cause, f"gave a malformed answer: {error}.")
+        text = _in_python(str(error)) if in_python else error
+        return Misbehaviour(Kind.MALFORMED, error.cause, f"gave a malformed answer: {text}.")
 
 
 def as_truth(answer: object) -> bool | Misbehaviour:
     if isinstance(answer, Misbehaviour):
-        return answer
+        return answer if answer.assertion is None else False
     if isinstance(answer, int) and answer in (0, 1):
         return bool(answer)
-    return Misbehaviour(Kind.MALFORMED, WRONG_TYPE, f"returned {shown(answer)}, not True or False.")
+    story = f"returned {_in_python(shown(answer))}, not True or False."
+    return Misbehaviour(Kind.MALFORMED, WRONG_TYPE, story)
+
+
+def _property_calls(
+    hook: Hook,
+    instance: Instance,
+    allocations: Sequence[Allocation],
+    timeout: float,
+    deadline: Deadline,
+) -> Generator[object, None, None]:
+    plain = plain_form(instance)
+    calls = [[plain, named(instance, allocation)] for allocation in allocations]
+    return answers_to(hook, [instance] * len(calls), calls, timeout, deadline)
+
+
+def _in_python(message: str) -> str:
+    """With JSON's words for values put into Python's. Quoted ids stay as they are."""
+    return _QUOTED_OR_JSON.sub(lambda match: _PYTHON_WORDS.get(match[0], match[0]), message)

@@ -2,20 +2,20 @@
 
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xcheck.engines.portfolio import Portfolio
-from xcheck.judges.calls import built_in_answer, hook_answers, property_answers
+from xcheck.judges.calls import built_in_answer, hook_answers, property_breach
 from xcheck.judges.outcome import Outcome
 from xcheck.judges.users_mwis import judge_mwis
 from xcheck.model.allocation import Allocation
-from xcheck.model.deadline import Deadline
+from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.instance import Instance
-from xcheck.model.violation import Violation
 from xcheck.properties.checker import audit
-from xcheck.subjects.conversation import Misbehaviour
+from xcheck.subjects.conversation import GRACE_SECONDS, Misbehaviour, Stalled
 from xcheck.subjects.hook import Hook
+from xcheck.subjects.running import conversation
 from xcheck.subjects.subject import Subject
 
 QUESTION_SECONDS = 30.0  # for one question to the engines, or one run of a built-in allocator
@@ -28,18 +28,36 @@ class DirectJudge:
     def outcomes(
         self, instances: Sequence[Instance], deadline: Deadline
     ) -> Generator[Outcome, None, None]:
-        subject = self.subject
+        subject, limit = self.subject, deadline
+        if subject.hooks:  # an answer that came as the time ended is still judged
+            limit = Deadline(deadline.at + GRACE_SECONDS)
         with closing(self._answers(instances, deadline)) as answers:
             for instance, answer in zip(instances, answers, strict=False):
-                outcome = Outcome(instance, subject.label, subject.properties)
-                if isinstance(answer, Misbehaviour):
-                    outcome.misbehaved(str(subject.label), answer)
-                elif answer is not None:
-                    portfolio = Portfolio(deadline=deadline.within(QUESTION_SECONDS), confirm=False)
-                    rule_on(outcome, answer, subject, portfolio, deadline)
-                if subject.mwis is not None:
-                    judge_mwis(outcome, subject.mwis, subject.timeout, deadline)
+                try:
+                    outcome = self._judged(instance, answer, limit)
+                    if subject.hooks and outcome.undecided and not outcome.findings:
+                        limit.check()
+                except Undecided as reason:
+                    if isinstance(reason, Stalled) or not (subject.hooks and deadline.passed):
+                        raise
+                    raise Stalled(f"{OUT_OF_TIME} before the last answer was judged") from None
                 yield outcome
+
+    def _judged(
+        self, instance: Instance, answer: Allocation | Misbehaviour | None, deadline: Deadline
+    ) -> Outcome:
+        subject = self.subject
+        outcome = Outcome(instance, subject.label, subject.properties)
+        if isinstance(answer, Misbehaviour):
+            outcome.misbehaved(str(subject.label), answer)
+        elif answer is not None:
+            portfolio = Portfolio(deadline=deadline.within(QUESTION_SECONDS), confirm=False)
+            rule_on(outcome, answer, subject, portfolio, deadline)
+        if subject.mwis is not None:
+            judge_mwis(outcome, subject.mwis, subject.timeout, deadline)
+        if subject.mwis is not None or isinstance(answer, Misbehaviour):
+            note_circumstances(outcome, subject)
+        return outcome
 
     def _answers(
         self, instances: Sequence[Instance], deadline: Deadline
@@ -75,6 +93,7 @@ def rule_on(
     most: int = 1,
 ) -> None:
     """Adds what is wrong with the allocation to the outcome."""
+    outcome.allocation = allocation
     try:
         result = audit(outcome.instance, allocation, subject.parts, portfolio, most)
     except Disagreement as sides:
@@ -89,11 +108,22 @@ def rule_on(
         outcome.comparisons.append("direct")
     for hook in subject.own_properties if result.feasible else ():
         with outcome.comparing("own-property", deadline):
-            truths = property_answers(
-                hook, outcome.instance, [allocation], subject.timeout, deadline
-            )
-            if isinstance(truths, Misbehaviour):
-                outcome.misbehaved(f"The property {hook.label}", truths, hook.label, allocation)
-            elif not all(truths):
-                message = f"The property {hook.label} is false of this allocation."
-                outcome.violated(Violation(hook.label, message), allocation)
+            breach = property_breach(hook, outcome.instance, allocation, subject.timeout, deadline)
+            if isinstance(breach, Misbehaviour):
+                outcome.misbehaved(f"The property {hook.label}", breach, hook.label, allocation)
+            elif breach is not None:
+                outcome.violated(breach, allocation)
+    note_circumstances(outcome, subject)
+
+
+def note_circumstances(outcome: Outcome, subject: Subject) -> None:
+    """Adds to the findings all that may be needed to see them again."""
+    if not outcome.findings or not subject.hooks:
+        return
+    histories = (conversation(hook).history.before(outcome.instance) for hook in subject.hooks)
+    history, allocator = max(histories, key=len), subject.allocator
+    draws = conversation(allocator).draws if isinstance(allocator, Hook) else ()
+    outcome.findings[:] = [
+        replace(finding, hash_seed=subject.hash_seed, draws=draws, history=history)
+        for finding in outcome.findings
+    ]

@@ -12,7 +12,7 @@ from xcheck.model.finding import Finding, Kind
 from xcheck.model.instance import Instance
 from xcheck.model.violation import Violation
 from xcheck.properties.checker import Audit
-from xcheck.subjects.conversation import Misbehaviour
+from xcheck.subjects.conversation import Misbehaviour, Stalled
 
 
 @dataclass(slots=True)
@@ -24,6 +24,7 @@ class Outcome:
     undecided: list[str] = field(default_factory=list)
     comparisons: list[str] = field(default_factory=list)  # those that ran to their end
     audit: Audit | None = None  # the direct checker's, if there was an allocation to check
+    allocation: Allocation | None = None
 
     def violated(
         self, witness: Violation, allocation: Allocation, cause: str | None = None
@@ -61,6 +62,7 @@ class Outcome:
                 what.cause,
                 held,
                 allocator=self.allocator,
+                traceback=what.traceback,
             )
         )
 
@@ -86,6 +88,8 @@ class Outcome:
             self.disagreed(comparison, sides)
         except Undecided as reason:
             if not self.findings:
+                if isinstance(reason, Stalled):
+                    raise
                 deadline.check()
             self.undecided.append(f"{comparison}: {reason}")
             return

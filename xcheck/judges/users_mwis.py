@@ -6,7 +6,7 @@ from dataclasses import replace
 from xcheck.engines.portfolio import Portfolio
 from xcheck.formats.instance_writer import plain_form
 from xcheck.judges.best_bundles import bundle_breach, poll_mwis
-from xcheck.judges.calls import as_allocation
+from xcheck.judges.calls import answers_to, as_allocation
 from xcheck.judges.outcome import Outcome
 from xcheck.model.allocation import Bundle, course_ids, only, value
 from xcheck.model.deadline import Deadline
@@ -17,7 +17,6 @@ from xcheck.model.violation import Violation
 from xcheck.properties.standing import Standing
 from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
-from xcheck.subjects.running import conversation
 
 MWIS = "mwis"  # stands for the property in a finding
 
@@ -26,7 +25,7 @@ def judge_mwis(outcome: Outcome, hook: Hook, timeout: float, deadline: Deadline)
     instance, plain = outcome.instance, plain_form(outcome.instance)
     calls = [[plain, student.id] for student in instance.students]
     portfolio = Portfolio(("dp", "brute"), deadline)
-    answers = conversation(hook).answers(calls, timeout, deadline)
+    answers = answers_to(hook, [instance] * len(calls), calls, timeout, deadline)
     # Each answer is judged as it comes, so that the end of the run cannot take a finding with it.
     with outcome.comparing("own-mwis", deadline), closing(answers):
         for i, answer in enumerate(answers):

@@ -41,6 +41,18 @@ class Finding:
     versions: Mapping[str, str] = field(default_factory=dict)
     file: str | None = None
     replay: str | None = None  # the command that tries it again
+    traceback: str | None = None  # of a crash, in the user's code alone
+    given: tuple[str, ...] = ()  # the properties by which the allocation was chosen
+    # The sample instances that were free of this fault when it was saved.
+    baseline: Mapping[str, object] | None = field(default=None, repr=False, compare=False)
+    # What it takes to see it again:
+    hash_seed: int | None = None
+    draws: tuple[float, ...] = ()  # the allocator's, from `random`
+    earlier_calls: tuple[Instance, ...] = ()  # to be made first, in the same process
+    repeatable: bool = True  # False if no new process could be made to fail in this way
+    notes: tuple[str, ...] = ()  # sentences on which of these it depends on
+    # All that the process had been given. It is not saved: `earlier_calls` is chosen from it.
+    history: tuple[Instance, ...] = field(default=(), repr=False, compare=False)
 
     @computed
     def fault(self) -> tuple[str, str | None, str | None]:
@@ -49,4 +61,11 @@ class Finding:
 
     @computed
     def verdict(self) -> Verdict:
-        return Verdict.DISAGREEMENT if self.kind is Kind.DISAGREEMENT else Verdict.FAILS
+        if self.kind is Kind.DISAGREEMENT:
+            return Verdict.DISAGREEMENT
+        return Verdict.FAILS if self.repeatable or self.speaks_for_itself else Verdict.UNKNOWN
+
+    @computed
+    def speaks_for_itself(self) -> bool:
+        """Whether its allocation shows the failure, with none of the user's code."""
+        return self.kind is Kind.VIOLATION and ":" not in (self.property or "")

@@ -13,9 +13,10 @@ from collections import deque
 from collections.abc import Sequence
 
 from xcheck.formats.limits import MAX_FILE_BYTES
+from xcheck.subjects.hook import Hook
 from xcheck.subjects.process import KeptProcess
 
-_KEPT_OUTPUT = 2_000  # bytes
+_KEPT_OUTPUT = 20_000  # bytes
 _POLL_SECONDS = 0.05
 
 
@@ -24,11 +25,11 @@ class Exited(Exception):
 
 
 class Child:
-    def __init__(self, words: Sequence[str], folder: str, *, echo: bool) -> None:
+    def __init__(self, words: Sequence[str], hook: Hook) -> None:
         # We keep the reading end too, to see how much of its input the child has taken.
         self._unread, self._input = os.pipe()
         try:
-            self._process = KeptProcess(words, folder, self._unread)
+            self._process = KeptProcess(words, hook, self._unread)
         except BaseException:
             os.close(self._unread)
             os.close(self._input)
@@ -38,7 +39,7 @@ class Child:
         self._poll.register(self._output, select.POLLIN)
         self._poll.register(self._errors, select.POLLIN)
         os.set_blocking(self._input, False)
-        self._echo, self._tail = echo, b""
+        self._echo, self._tail = hook.echo, b""
         self._unsent, self._partial = memoryview(b""), bytearray()
         self._lines: deque[bytes] = deque()
         self.input_is_open = True
@@ -79,6 +80,10 @@ class Child:
         if status >= 0:
             return f"exited with code {status}"
         return f"was killed by signal {-status} ({signal.strsignal(-status)})"
+
+    @property
+    def errors(self) -> str:
+        return self._tail.decode(errors="replace").strip()
 
     @property
     def last_words(self) -> str:

@@ -8,6 +8,7 @@ from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import InputError, Undecided
 from xcheck.model.finding import Kind
 from xcheck.subjects.child import Child
+from xcheck.subjects.history import History
 from xcheck.subjects.hook import Hook
 
 START_SECONDS = 120.0
@@ -20,6 +21,8 @@ class Misbehaviour:
     kind: Kind
     cause: str
     story: str  # completes a sentence that starts with the code's name
+    traceback: str | None = None
+    assertion: str | None = None  # the text of an AssertionError, by which a property may fail
 
 
 class Stalled(Undecided):
@@ -33,6 +36,8 @@ class Conversation(ABC):
         self.hook = hook
         self._child: Child | None = None
         self._has_worked = False
+        self.draws: tuple[float, ...] = ()  # from `random`, in the call that answered last
+        self.history = History()
 
     @abstractmethod
     def start(self, deadline: Deadline) -> Child:
@@ -45,13 +50,13 @@ class Conversation(ABC):
         """For each list of arguments, the value returned or a Misbehaviour."""
 
     def close(self) -> None:
-        child, self._child = self._child, None
+        child, self._child, self.history = self._child, None, History()
         if child is not None:
             child.close()
 
     def _spawn(self, words: Sequence[str]) -> Child:
         try:
-            self._child = Child(words, self.hook.folder, echo=self.hook.echo)
+            self._child = Child(words, self.hook)
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             raise self._cannot_start(f"{words[0]}: {cause}") from None
@@ -71,7 +76,7 @@ class Conversation(ABC):
 
     def _exited(self, child: Child) -> Misbehaviour:
         story = f"{child.ending} in place of answering.{child.last_words}"
-        failure = Misbehaviour(Kind.CRASH, child.ending, story)
+        failure = Misbehaviour(Kind.CRASH, child.ending, story, child.errors or None)
         self.close()
         return failure
 
@@ -79,7 +84,8 @@ class Conversation(ABC):
         self.close()
         if waited < timeout:
             raise Stalled(
-                f"{OUT_OF_TIME}, and {self.hook.label} had not answered in {waited:.0f} s"
+                f"{OUT_OF_TIME} while {self.hook.label} was still running: it had not answered "
+                f"in {waited:.0f} s, and may be hung"
             )
         return Misbehaviour(Kind.TIMEOUT, "timeout", f"gave no answer within {timeout:g} s.{hint}")
 

@@ -2,11 +2,13 @@
 
 import json
 import sys
+import time
 from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
 
-from xcheck.model.deadline import Deadline
+from xcheck.model.deadline import OUT_OF_TIME, Deadline
+from xcheck.model.errors import InputError, Undecided
 from xcheck.model.finding import Kind
 from xcheck.subjects.child import Child, Exited
 from xcheck.subjects.conversation import START_SECONDS, Conversation, Misbehaviour, patience
@@ -18,10 +20,13 @@ _BOOT = (
     "guest = sys.modules['_xcheck_guest'] = type(sys)('_xcheck_guest'); "
     "guest.__path__ = sys.argv[1:]; from _xcheck_guest.serve import main; main()"
 )
+_AHEAD = 0.25  # seconds' worth of calls in one request, so that little is owed when the time ends
 _encode = json.JSONEncoder(check_circular=False, separators=(",", ":")).encode
 
 
 class Function(Conversation):
+    _at_once = 1
+
     def start(self, deadline: Deadline) -> Child:
         if self._child is not None:
             return self._child
@@ -45,20 +50,26 @@ class Function(Conversation):
     def answers(
         self, calls: Sequence[Sequence[object]], timeout: float, deadline: Deadline
     ) -> Generator[object, None, None]:
+        """Calls are sent ahead, for speed. None begins after the deadline, and each that has
+        begun is waited for."""
         done = owed = 0
-        most = len(calls)
         try:
             while done < len(calls):
-                deadline.check()
-                child = self.start(deadline)
                 if not owed:
-                    owed = min(most, len(calls) - done)
-                    child.send(_encode({"calls": calls[done : done + owed]}).encode())
+                    deadline.check()
+                    child = self.start(deadline)
+                    owed, sent = min(self._at_once, len(calls) - done), time.monotonic()
+                    ahead = calls[done : done + owed]
+                    request = {"calls": ahead, "until": deadline.at, "draws": self.hook.draws}
+                    child.send(_encode(request).encode())
                 answer = self._reply(child, timeout, deadline)
                 done, owed = done + 1, owed - 1
-                if self._child is None:
-                    owed, most = 0, 1  # it may well die again, and take the whole request with it
+                if self._child is None:  # it may well die again, and take all the calls with it
+                    owed, self._at_once = 0, 1
                 yield answer
+                if not owed and self._child is not None:
+                    pace = (time.monotonic() - sent) / len(ahead)  # with the caller's judging
+                    self._at_once = max(1, min(8 * self._at_once, int(_AHEAD / (pace + 1e-4))))
         finally:
             if owed:  # its replies would be taken for those to the next request
                 self.close()
@@ -74,7 +85,7 @@ class Function(Conversation):
             raise
 
     def _reply(self, child: Child, timeout: float, deadline: Deadline) -> object:
-        seconds = patience(timeout, deadline)
+        seconds, self.draws = patience(timeout, deadline), ()
         try:
             line = child.receive(seconds)
         except Exited:
@@ -82,8 +93,14 @@ class Function(Conversation):
         if line is None:
             return self._timed_out(seconds, timeout)
         try:
-            return value_of(json.loads(line))
-        except (ValueError, KeyError, TypeError):
+            reply = json.loads(line)
+            if "late" in reply:
+                raise Undecided(OUT_OF_TIME)
+            self.draws = tuple(reply.get("draws", ()))
+            return value_of(reply)
+        except InputError as error:
+            raise InputError(f"{self.hook.label} {error}") from None
+        except (ValueError, KeyError, TypeError, AttributeError):
             self.close()
             return Misbehaviour(Kind.MALFORMED, "garbled", "wrote over its own answer.")
 
@@ -91,8 +108,11 @@ class Function(Conversation):
 def value_of(reply: dict[str, Any]) -> object:
     if "value" in reply:
         return reply["value"]
+    if "refused" in reply:
+        raise InputError(reply["refused"])
     cause = f"{reply['raised']} at {reply['where']}" if reply["where"] else reply["raised"]
-    return Misbehaviour(Kind.CRASH, cause, f"raised {_exception(reply)}.")
+    story, trace = f"raised {_exception(reply)}.", reply["traceback"] or None
+    return Misbehaviour(Kind.CRASH, cause, story, trace, reply.get("assertion"))
 
 
 def _exception(reply: dict[str, str]) -> str:

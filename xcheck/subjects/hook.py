@@ -16,6 +16,14 @@ from xcheck.model.errors import InputError
 Code = str | Callable[..., object]  # "file.py:fn", "module:fn", "fairpyx:NAME", or the function
 
 
+HASH_SEEDS = 2**32
+
+
+def chosen_hash_seed() -> int | None:
+    text = os.environ.get("PYTHONHASHSEED", "")
+    return int(text) if text.isascii() and text.isdigit() and int(text) < HASH_SEEDS else None
+
+
 @dataclass(frozen=True, slots=True)
 class Hook:
     label: str  # as the user gave it
@@ -24,8 +32,20 @@ class Hook:
     command: tuple[str, ...] = ()
     folder: str = field(default_factory=os.getcwd)
     echo: bool = False  # pass on what the code prints, to stderr
+    hash_seed: int = field(default_factory=lambda: chosen_hash_seed() or 0)
+    draws: tuple[float, ...] | None = None  # what `random` is to give in each call
     # Each use gets processes of its own, so that one run's state cannot leak into another's.
     use: str = field(default_factory=lambda: os.urandom(8).hex(), repr=False)
+
+    @property
+    def environment(self) -> dict[str, str]:
+        ours = {"PYTHONHASHSEED": str(self.hash_seed), "PYTHONDONTWRITEBYTECODE": "1"}
+        # Optimizing would remove the `assert` by which a property fails.
+        return {**os.environ, **ours, "PYTHONOPTIMIZE": ""}
+
+    @property
+    def is_fairpyx(self) -> bool:
+        return self.target.startswith('{"fairpyx"')
 
     @property
     def is_nameable(self) -> bool:

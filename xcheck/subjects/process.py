@@ -9,13 +9,15 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from xcheck.subjects.hook import Hook
+
 _KEEPER = [sys.executable, "-I", "-S", str(Path(__file__).with_name("keeper.py"))]
 
 
 class KeptProcess:
     """Raises OSError if the program cannot be started."""
 
-    def __init__(self, words: Sequence[str], folder: str, stdin: int) -> None:
+    def __init__(self, words: Sequence[str], hook: Hook, stdin: int) -> None:
         self._lifeline, far_end = socket.socketpair()
         self._lifeline.settimeout(None)  # whatever default the caller's program has set
         far_end.settimeout(None)
@@ -29,8 +31,8 @@ class KeptProcess:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 pass_fds=[far_end.fileno()],
-                cwd=folder if os.path.isdir(folder) else None,
-                env={"PYTHONHASHSEED": "0", **os.environ, "PYTHONDONTWRITEBYTECODE": "1"},
+                cwd=hook.folder if os.path.isdir(hook.folder) else None,
+                env=hook.environment,
                 start_new_session=True,  # Ctrl-C is ours alone to act on
             )
         assert self._keeper.stdout and self._keeper.stderr

@@ -21,6 +21,10 @@ def conversation(hook: Hook) -> Conversation:
     key = (threading.get_ident(), hook.use)
     if key not in _open:
         _open[key] = Command(hook) if hook.command else Function(hook)
+    elif _open[key].hook is not hook:
+        if _open[key].hook.hash_seed != hook.hash_seed:
+            _open[key].close()
+        _open[key].hook = hook
     return _open[key]
 
 
@@ -33,8 +37,9 @@ def hosting(hooks: Collection[Hook], deadline: Deadline) -> Iterator[None]:
                 conversation(hook).start(deadline)
         yield
     finally:
+        uses = {hook.use for hook in hooks}
         for key, one in list(_open.items()):
-            if one.hook in hooks:
+            if one.hook.use in uses:
                 _open.pop(key, None)
                 one.close()
 

@@ -6,15 +6,38 @@ import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from random import Random
+from typing import Protocol, TypeVar
 
 from xcheck.allocators.registry import BUILT_IN_NAMES, is_built_in
 from xcheck.model.errors import InputError, did_you_mean
-from xcheck.properties.catalogue import DEFAULT_PROPERTY, basic_parts, scalable
-from xcheck.subjects.hook import Code, Hook, command_hook, function_hook
+from xcheck.model.instance import Instance
+from xcheck.properties.catalogue import (
+    DEFAULT_PROPERTY,
+    basic_parts,
+    scalable,
+)
+from xcheck.subjects.hook import (
+    HASH_SEEDS,
+    Code,
+    Hook,
+    chosen_hash_seed,
+    command_hook,
+    function_hook,
+)
 
 DEFAULT_TIMEOUT = 5.0
 
 Properties = Code | Iterable[Code]
+_Code = TypeVar("_Code", bound=str | Hook | None)
+
+
+class _Family(Protocol):
+    @property
+    def utility(self) -> tuple[int, int]: ...
+
+    @property
+    def credit_cap(self) -> tuple[int, int] | None: ...
 
 
 @dataclass(frozen=True)
@@ -56,6 +79,64 @@ class Subject:
         """Changes with the choices, and with the text of a file that a hook names."""
         hooks = [(hook.label, hook.target, hook.python) for hook in self.hooks]
         return repr((self.label, self.properties, self.given, self.worst, hooks))
+
+    @property
+    def hash_seed(self) -> int | None:
+        """None if no code of the user's is run."""
+        return next((hook.hash_seed for hook in self.hooks), None)
+
+    def with_hash_seed(self, seed: int) -> "Subject":
+        def seeded(one: _Code) -> _Code:
+            return replace(one, hash_seed=seed) if isinstance(one, Hook) else one
+
+        return replace(
+            self,
+            allocator=seeded(self.allocator),
+            mwis=seeded(self.mwis),
+            own_properties=tuple(map(seeded, self.own_properties)),
+            own_given=tuple(map(seeded, self.own_given)),
+            assume=seeded(self.assume),
+        )
+
+    def for_batch(self, seed: int, index: int) -> "Subject":
+        """Under another hash seed now and then, ever more rarely since each costs a restart."""
+        era = (index // 4).bit_length()
+        if not era or not self.hooks or chosen_hash_seed() is not None:
+            return self
+        return self.with_hash_seed(Random(f"{seed} {era}").randrange(HASH_SEEDS))
+
+    def with_draws(self, draws: tuple[float, ...] | None) -> "Subject":
+        if not isinstance(self.allocator, Hook):
+            return self
+        return replace(self, allocator=replace(self.allocator, draws=draws))
+
+    def require_suited(self, scope: Instance | _Family) -> None:
+        """Refuses what has no meaning for this instance or family."""
+        if isinstance(scope, Instance):
+            chores = scope.has_chores
+            credits = any(student.credit_cap is not None for student in scope.students)
+        else:
+            chores, credits = scope.utility[0] < 0, scope.credit_cap is not None
+        if credits and isinstance(self.allocator, Hook) and self.allocator.is_fairpyx:
+            raise InputError(
+                f"{self.label} cannot be told of credit caps, since fairpyx has no such limit; "
+                "leave them out, or call it from a function of your own"
+            )
+        if not chores:
+            return
+        if isinstance(self.allocator, str):
+            raise InputError(
+                f"the built-in allocator {self.allocator} is not for chores (negative utilities); "
+                "use --allocator file.py:function, module:function or fairpyx:NAME, or --command"
+            )
+        if self.worst:
+            raise InputError(
+                "--worst is not for chores (negative utilities); "
+                "use --property with a factor, such as 11/9-mms"
+            )
+        judged = self.allocator is not None or self.mwis is None
+        names = (*(self.properties if judged else ()), *self.given)
+        basic_parts([name for name in names if not is_users_own(name)])
 
     def replay_command(self, file: str) -> str:
         """Code is named here, since `replay` runs none that a finding names."""

@@ -5,13 +5,15 @@ from __future__ import annotations
 import json
 import os
 import sys
-import traceback
-from collections.abc import Callable, KeysView, Mapping
-from itertools import takewhile
+import time
+from collections.abc import Callable, KeysView, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+from . import draws
+from .failures import described
 from .greeting import GREETING
-from .loading import is_installed, is_library, load, source_stamps
+from .loading import load, source_stamps
 
 _DEEPEST = 4  # an allocation has two levels; the limit stops a value that contains itself
 
@@ -29,56 +31,36 @@ def main() -> None:
         replies.write(json.dumps(reply).encode() + b"\n")
         replies.flush()
 
+    draws.install()
     try:
         function = load(json.loads(requests.readline()))
     except BaseException as error:
-        send(_raised(error))
+        send(described(error))
         return
     send({"value": "ready"})
     for line in requests:
         request = json.loads(line)
         if "calls" in request:
             for arguments in request["calls"]:
-                send(attempt(function, arguments))
+                late = time.time() >= request["until"]
+                send({"late": True} if late else attempt(function, arguments, request["draws"]))
         elif "symbolic" in request:
             from .twin_run import twin_run
 
-            send({"value": twin_run(lambda given: attempt(function, given), **request["symbolic"])})
+            send({"value": twin_run(partial(attempt, function), **request["symbolic"])})
         else:
             send({"value": source_stamps()})
 
 
-def attempt(function: Callable[..., object], arguments: list[Any]) -> dict[str, Any]:
-    try:
-        return {"value": _jsonable(function(*arguments), _DEEPEST)}
-    except BaseException as error:
-        return _raised(error)
-
-
-def _raised(error: BaseException) -> dict[str, Any]:
-    try:
-        text = str(error)[:500]
-    except Exception:
-        text = ""
-    where = ", in ".join(f"{os.path.basename(path)}:{line}" for path, line in _places(error))
-    return {"raised": type(error).__name__, "text": text, "where": where}
-
-
-def _places(error: BaseException) -> list[tuple[str, int]]:
-    """The user's last line, and the last in an installed package, which a wrapper may only call."""
-    trace = traceback.walk_tb(error.__traceback__)
-    frames = [(frame.f_code.co_filename, line) for frame, line in trace]
-    frames = [frame for frame in frames if os.path.dirname(frame[0]) != os.path.dirname(__file__)]
-    # Generated code, such as the methods of a dataclass, has no file to look at.
-    frames = [frame for frame in frames if frame[0] != "<string>"] or frames
-    theirs = [frame for frame in frames if not is_library(frame[0])]
-    if isinstance(error, RecursionError) and frames:  # the last frame is a matter of luck
-        return [max(sorted(set(frames)), key=frames.count)]
-    if isinstance(error, (ImportError, SyntaxError)):
-        return theirs[-1:]
-    deeper = takewhile(lambda frame: is_library(frame[0]), reversed(frames))
-    installed = [frame for frame in deeper if is_installed(frame[0])]
-    return theirs[-1:] + installed[:1] or frames[-1:]
+def attempt(
+    function: Callable[..., object], arguments: list[Any], script: Sequence[float] | None = None
+) -> dict[str, Any]:
+    with draws.Recording(script) as drawn:
+        try:
+            reply = {"value": _jsonable(function(*arguments), _DEEPEST)}
+        except BaseException as error:
+            reply = described(error)
+    return {**reply, "draws": drawn.values, "ranges": drawn.ranges} if drawn.values else reply
 
 
 def _jsonable(value: Any, depth: int) -> object:

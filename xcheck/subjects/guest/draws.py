@@ -1,0 +1,97 @@
+"""Records what a call draws from `random`, or dictates it.
+
+`choice`, `shuffle`, `sample`, `randrange` and `randint` come down to whole numbers below a bound,
+and the rest to floats below 1. A generator that the call itself seeds is left alone.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from typing import Any
+
+MOST = 1_000  # draws in one call; later ones follow from these, so they need no record
+
+_Random: Any = random.Random
+_below, _float = _Random._randbelow, _Random.random
+_seed, _setstate = _Random.seed, _Random.setstate
+
+
+class Recording:
+    """Within `with`, draw k is `script[k]`, and 0 past its end. With no script, chance decides."""
+
+    current: Recording | None = None
+
+    def __init__(self, script: Sequence[float] | None) -> None:
+        self.values: list[float] = []
+        self.ranges: list[int] = []  # each value is in range(n); 0 stands for a float
+        self.seeded: dict[int, object] = {}
+        self._script = script
+        self._sequel: random.Random | None = None
+
+    def __enter__(self) -> Recording:
+        Recording.current = self
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        Recording.current = None
+
+    def draw(self, generator: random.Random, n: int) -> float:
+        at = len(self.values)
+        if at >= MOST:
+            if self._sequel is None:
+                self._sequel = random.Random(repr(self.values))
+            return _by_chance(self._sequel, n)
+        if self._script is None:
+            value = _by_chance(generator, n)
+        else:
+            wanted = self._script[at] if at < len(self._script) else 0
+            value = int(wanted) % n if n else wanted % 1.0
+        self.values.append(value)
+        self.ranges.append(n)
+        return value
+
+
+def install() -> None:
+    """Before the user's code is loaded, since it may import these functions by name."""
+    methods = {"_randbelow": below, "random": fraction, "seed": seed, "setstate": setstate}
+    shared = random.seed.__self__  # type: ignore[attr-defined]
+    for name, method in methods.items():
+        setattr(_Random, name, method)
+        if hasattr(random, name):
+            setattr(random, name, getattr(shared, name))
+
+
+def below(self: random.Random, n: int) -> Any:
+    return _drawn(self, n) if n > 0 else _below(self, n)
+
+
+def fraction(self: random.Random) -> float:
+    return _drawn(self, 0)
+
+
+def seed(self: random.Random, a: object = None, version: int = 2) -> None:
+    _seed(self, a, version)
+    _note_seeded(self, a is not None)
+
+
+def setstate(self: random.Random, state: object) -> None:
+    _setstate(self, state)
+    _note_seeded(self, True)
+
+
+def _note_seeded(generator: random.Random, seeded: bool) -> None:
+    if Recording.current is not None:
+        Recording.current.seeded[id(generator)] = generator if seeded else None
+
+
+def _drawn(generator: random.Random, n: int) -> float:
+    recording = Recording.current
+    if recording is None or recording.seeded.get(id(generator)) is not None:
+        return _by_chance(generator, n)
+    return recording.draw(generator, n)
+
+
+def _by_chance(generator: random.Random, n: int) -> float:
+    value: float = _below(generator, n) if n else _float(generator)
+    return value

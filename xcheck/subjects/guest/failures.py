@@ -1,0 +1,74 @@
+"""Describes an exception of the user's code."""
+
+from __future__ import annotations
+
+import linecache
+import os
+import traceback
+from itertools import takewhile
+from typing import Any
+
+from .loading import is_installed, is_library
+
+_OWN_FOLDER = os.path.dirname(__file__)
+_LONGEST_TEXT, _LONGEST_TRACEBACK = 2_000, 50_000
+
+
+class Refusal(Exception):
+    """The code cannot be asked this, through no fault of its own."""
+
+
+def described(error: BaseException) -> dict[str, Any]:
+    try:
+        text = str(error)[:_LONGEST_TEXT]
+    except Exception:
+        text = ""
+    if isinstance(error, Refusal):
+        return {"refused": text}
+    places = _places(error)
+    reply = {
+        "raised": type(error).__name__,
+        "text": text[:500],
+        "where": ", in ".join(f"{os.path.basename(path)}:{line}" for path, line in places),
+        "traceback": _traceback(error),
+    }
+    if isinstance(error, AssertionError):
+        reply["assertion"] = text or (linecache.getline(*places[0]).strip() if places else "")
+    return reply
+
+
+def _traceback(error: BaseException) -> str:
+    try:
+        whole = traceback.TracebackException(type(error), error, error.__traceback__)
+        pending: list[Any] = [whole]
+        while pending:
+            one = pending.pop()
+            one.stack[:] = [frame for frame in one.stack if not _is_ours(frame.filename)]
+            linked = [one.__cause__, one.__context__, *(getattr(one, "exceptions", None) or ())]
+            pending += [other for other in linked if other is not None]
+        text = "".join(whole.format()).rstrip()
+    except Exception:  # the exception is the user's object, and may itself be broken
+        return ""
+    half = _LONGEST_TRACEBACK // 2
+    return text if len(text) <= 2 * half else f"{text[:half]}\n...\n{text[-half:]}"
+
+
+def _is_ours(path: str) -> bool:
+    return os.path.dirname(path) == _OWN_FOLDER
+
+
+def _places(error: BaseException) -> list[tuple[str, int]]:
+    """The user's last line, and the last in an installed package, which a wrapper may only call."""
+    trace = traceback.walk_tb(error.__traceback__)
+    frames = [(frame.f_code.co_filename, line) for frame, line in trace]
+    frames = [frame for frame in frames if not _is_ours(frame[0])]
+    # Generated code, such as the methods of a dataclass, has no file to look at.
+    frames = [frame for frame in frames if frame[0] != "<string>"] or frames
+    theirs = [frame for frame in frames if not is_library(frame[0])]
+    if isinstance(error, RecursionError) and frames:  # the last frame is a matter of luck
+        return [max(sorted(set(frames)), key=frames.count)]
+    if isinstance(error, (ImportError, SyntaxError)):
+        return theirs[-1:]
+    deeper = takewhile(lambda frame: is_library(frame[0]), reversed(frames))
+    installed = [frame for frame in deeper if is_installed(frame[0])]
+    return theirs[-1:] + installed[:1] or frames[-1:]
