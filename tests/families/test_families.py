@@ -1,3 +1,4 @@
+from itertools import islice
 from random import Random
 
 import pytest
@@ -8,7 +9,7 @@ from xcheck.families import bulk
 from xcheck.families.family import Bounds, Family
 from xcheck.families.mutation import mutated
 from xcheck.families.strategies import sample
-from xcheck.findings.reductions import QUICK, THOROUGH
+from xcheck.findings.reductions import QUICK, THOROUGH, reduced
 from xcheck.formats.instance_writer import instance_to_json
 
 FAMILIES = [
@@ -19,18 +20,27 @@ FAMILIES = [
     {"cap": "none", "identical": True, "graph": "any"},
     {"uniform_caps": True, "graph": "none", "courses": "3..5"},
     {"cap": 10**9, "seats": (1, 10**9), "utility": (10**12 - 3, 10**12)},
+    {"credits": "2..5", "categories": 3, "utility": "-9..4", "sorted": True, "equal_totals": True},
+    {"credit_cap": "0..4", "category_cap": "0..1", "uniform_caps": True, "utility": "-50..-3"},
+    {"graph": "weekly", "sorted": True, "categories": 11, "identical": True, "dated": True},
+    {"courses": "0..12", "equal_totals": True, "utility": "3..5", "dated": True},
 ]
 
 
-def drawn(family):
+def family_of(options):
+    options = dict(options)
+    return Family(dated=options.pop("dated", False)).having(options)
+
+
+def drawn(family, styles=40):
     rng = default_rng(1)
-    styled = [instance for _ in range(40) for instance in bulk.draw(family, 3, rng)]
+    styled = [instance for _ in range(styles) for instance in bulk.draw(family, 3, rng)]
     return styled + [bulk.draw_evenly(family, rng) for _ in range(10)] + sample(family, 20, 1)
 
 
 @pytest.mark.parametrize("options", FAMILIES, ids=str)
 def test_draws_and_mutants_are_valid_members(options):
-    family, rng = Family().having(options), Random(1)
+    family, rng = family_of(options), Random(1)
     for instance in drawn(family):
         for one in (instance, mutated(mutated(instance, family, rng), family, rng)):
             assert family.contains(one)
@@ -40,10 +50,10 @@ def test_draws_and_mutants_are_valid_members(options):
 
 @pytest.mark.parametrize("options", FAMILIES, ids=str)
 def test_reductions_are_valid_members(options):
-    family, rng = Family().having(options), Random(1)
+    family, rng = family_of(options), Random(1)
     for instance in drawn(family)[::25]:
         for reduction in (*QUICK, *THOROUGH):
-            candidates = list(reduction(instance, family))
+            candidates = list(islice(reduced(reduction, instance, family), 150))
             for one in rng.sample(candidates, min(10, len(candidates))):
                 assert family.contains(one)
                 assert xcheck.load_instance(instance_to_json(one)).conflicts == one.conflicts
@@ -52,7 +62,7 @@ def test_reductions_are_valid_members(options):
 @pytest.mark.parametrize("source", ["hypothesis", "numpy"])
 def test_the_hard_cases_are_common(source):
     family = Family(cap=Bounds(0, 9), seats=Bounds(1, 3))
-    instances = sample(family, 150, 1) if source == "hypothesis" else drawn(family)[:120]
+    instances = sample(family, 150, 1) if source == "hypothesis" else drawn(family, 100)[:300]
     seen = [hard_cases(instance) for instance in instances]
     for case in seen[0]:
         assert sum(one[case] for one in seen) >= 2, case

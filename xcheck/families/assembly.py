@@ -1,9 +1,10 @@
-"""Builds and edits generated instances, whose ids are a, b, c and s1, s2, s3."""
+"""Builds and edits generated instances, whose plainest ids are a, b, c and s1, s2, s3."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from string import ascii_lowercase
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from xcheck.model.course import Course
 from xcheck.model.instance import Instance, Student
@@ -29,11 +30,12 @@ def students_of(
     forbidden: Sequence[frozenset[int]] | None = None,
     credit_caps: Sequence[int | None] | None = None,
     category_caps: Sequence[tuple[tuple[str, int], ...]] | None = None,
+    ids: Sequence[str] | None = None,
 ) -> tuple[Student, ...]:
     return tuple(
         [
             Student(
-                student_id(i),
+                ids[i] if ids else student_id(i),
                 row,
                 caps[i],
                 forbidden[i] if forbidden else NOTHING,
@@ -78,6 +80,47 @@ def with_row(instance: Instance, identical: bool, i: int, row: tuple[int, ...]) 
 
 def with_courses(instance: Instance, courses: Iterable[Course]) -> Instance:
     return Instance(tuple(courses), instance.students, instance.listed_conflicts, instance.decimals)
+
+
+def keeping(instance: Instance, kept: Sequence[int]) -> Instance:
+    """Just these courses, in this order."""
+    index = {old: new for new, old in enumerate(kept)}
+    students = [
+        replace(
+            student,
+            utilities=tuple([student.utilities[j] for j in kept]),
+            forbidden=frozenset(index[j] for j in student.forbidden if j in index),
+        )
+        for student in instance.students
+    ]
+    pairs = [
+        (index[a], index[b]) for a, b in instance.listed_conflicts if a in index and b in index
+    ]
+    listed = tuple(sorted((min(pair), max(pair)) for pair in pairs))
+    courses = tuple([instance.courses[j] for j in kept])
+    return Instance(courses, tuple(students), listed, instance.decimals)
+
+
+def in_time_order(instance: Instance) -> Instance:
+    spans = instance.first_spans
+    order = sorted(range(len(spans)), key=lambda course: spans[course][1])
+    return instance if order == list(range(len(spans))) else keeping(instance, order)
+
+
+def with_student(instance: Instance, everyone: bool, i: int, **changes: Any) -> Instance:
+    """Changes one student, or all if their caps must stay uniform."""
+    return with_students(
+        instance,
+        [
+            replace(student, **changes) if everyone or h == i else student
+            for h, student in enumerate(instance.students)
+        ],
+    )
+
+
+def with_course(instance: Instance, j: int, **changes: Any) -> Instance:
+    changed = replace(instance.courses[j], **changes)
+    return with_courses(instance, replaced(instance.courses, j, changed))
 
 
 def replaced(items: Sequence[T], index: int, *new: T) -> tuple[T, ...]:

@@ -4,6 +4,7 @@ A rare fault tends to need several things at once that one fixed distribution ma
 many courses, few conflicts, near-equal utilities. A style makes each of them likely for a while.
 """
 
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,16 @@ from numpy.typing import NDArray
 
 from xcheck.families.assembly import course_id, students_of
 from xcheck.families.family import Bounds, Family
+from xcheck.families.fitting import fitted
+from xcheck.families.limits import with_limits
+from xcheck.families.naming import draw_ids
 from xcheck.model.course import Course, Meeting
 from xcheck.model.instance import Instance
 
 Integers = NDArray[np.int64]
 DAY_PATTERNS = ("MW", "TR", "M", "MWF", "W", "T", "R", "F", "WF", "MR")
+# An origin and a unit for times: minutes of a day, past 16 bits, and past 32.
+_CLOCKS = ((5, 1), (480, 30), (100_000, 15), (4 * 10**12, 1), (4 * 10**12, 60))
 _MOST_CELLS = 200_000  # in the arrays of one call
 
 
@@ -26,7 +32,9 @@ def draw(family: Family, count: int, rng: np.random.Generator) -> list[Instance]
     sizes, widths = _sizes(family.students, count, rng), _sizes(family.courses, count, rng)
     n, m = int(sizes.max()), int(widths.max())
     seats = _seats(family, (count, m), n, rng)
-    timetables = _timetables(family, seats.tolist(), widths.tolist(), rng)
+    ids, student_ids = draw_ids(m, n, rng)
+    clock = _CLOCKS[rng.integers(len(_CLOCKS))] if rng.random() < 0.25 else (0, 1)
+    timetables = _timetables(family, ids, seats.tolist(), widths.tolist(), rng, clock)
     utilities = _utilities(family, (count, 1 if family.identical else n, m), rng).tolist()
     supply = np.minimum(seats, n).mean() * widths / np.maximum(1, sizes) if m else 0.0 * widths
     caps = _caps(family, supply, n, rng)
@@ -38,9 +46,10 @@ def draw(family: Family, count: int, rng: np.random.Generator) -> list[Instance]
         forbidden = None
         if barred is not None:
             forbidden = [frozenset(row.nonzero()[0].tolist()) for row in barred[k, :size, :width]]
-        people = students_of(rows * size if family.identical else rows, caps[k], forbidden)
+        rows *= size if family.identical else 1
+        people = students_of(rows, caps[k], forbidden, ids=student_ids)
         instances.append(Instance(timetables[k][0], people, timetables[k][1]))
-    return instances
+    return _completed(instances, family, rng, tight=rng.random() < 0.7)
 
 
 def draw_evenly(family: Family, rng: np.random.Generator) -> Instance:
@@ -50,16 +59,23 @@ def draw_evenly(family: Family, rng: np.random.Generator) -> Instance:
         return list(_between(bounds, (count,), rng).tolist())
 
     [n], [m] = numbers(family.students, 1), numbers(family.courses, 1)
-    [(courses, pairs)] = _timetables(family, [numbers(family.seats, m)], [m], rng)
+    ids = list(map(course_id, range(m)))
+    [(courses, pairs)] = _timetables(family, ids, [numbers(family.seats, m)], [m], rng)
     rows = [tuple(numbers(family.utility, m)) for _ in range(1 if family.identical else n)]
     caps: list[int | None] = [None] * n
     if family.cap is not None:
         caps = [*numbers(family.cap, 1) * n] if family.uniform_caps else [*numbers(family.cap, n)]
     barred = (rng.random(m) < 0.2 for _ in range(n if family.forbidden else 0))
     forbidden = [frozenset(row.nonzero()[0].tolist()) for row in barred]
-    return Instance(
-        courses, students_of(rows * n if family.identical else rows, caps, forbidden), pairs
-    )
+    students = students_of(rows * n if family.identical else rows, caps, forbidden)
+    return _completed([Instance(courses, students, pairs)], family, rng, tight=False)[0]
+
+
+def _completed(
+    instances: list[Instance], family: Family, rng: np.random.Generator, tight: bool
+) -> list[Instance]:
+    between = Random(int(rng.integers(2**63))).randint
+    return [fitted(with_limits(one, family, between, tight), family) for one in instances]
 
 
 def _between(bounds: Bounds, shape: tuple[int, ...], rng: np.random.Generator) -> Integers:
@@ -107,7 +123,7 @@ def _caps(
 
 def _utilities(family: Family, shape: tuple[int, int, int], rng: np.random.Generator) -> Integers:
     low, high = family.utility
-    values = _values(family.utility, shape, rng)
+    values = _signed_values(family.utility, shape, rng)
     kinship = rng.choice(["none", "some cells", "noise", "order"], p=[0.45, 0.25, 0.2, 0.1])
     if kinship == "some cells":
         values = np.where(rng.random(shape) < rng.choice([0.5, 0.8, 1]), values[:, :1], values)
@@ -118,7 +134,19 @@ def _utilities(family: Family, shape: tuple[int, int, int], rng: np.random.Gener
         order = rng.random((shape[0], 1, shape[2])).argsort(axis=2)
         values = np.take_along_axis(np.sort(values, axis=2), order, axis=2)
     zeros = rng.random(shape) < rng.choice([0, 0, 0, 0.1, 0.4])
-    return np.asarray(np.where(zeros, low, values).clip(low, high))
+    return np.asarray(np.where(zeros, 0, values).clip(low, high))
+
+
+def _signed_values(bounds: Bounds, shape: tuple[int, ...], rng: np.random.Generator) -> Integers:
+    """The styles are those of the magnitudes, so that small chores meet small goods."""
+    low, high = bounds
+    if low >= 0:
+        return _values(bounds, shape, rng)
+    if high <= 0:
+        return -_values(Bounds(-high, -low), shape, rng)
+    sizes = _values(Bounds(0, int(rng.choice([-low, high]))), shape, rng)
+    chores = rng.random(shape) < rng.choice([0, 0.2, 0.5, 0.5, 0.8, 1])
+    return np.asarray(np.where(chores, -sizes, sizes))
 
 
 def _values(bounds: Bounds, shape: tuple[int, ...], rng: np.random.Generator) -> Integers:
@@ -144,12 +172,16 @@ Timetable = tuple[tuple[Course, ...], tuple[tuple[int, int], ...]]
 
 
 def _timetables(
-    family: Family, seats: list[list[int]], widths: list[int], rng: np.random.Generator
+    family: Family,
+    ids: list[str],
+    seats: list[list[int]],
+    widths: list[int],
+    rng: np.random.Generator,
+    clock: tuple[int, int] = (0, 1),
 ) -> list[Timetable]:
     shape = (len(widths), max(widths))
-    ids = [course_id(j) for j in range(shape[1])]
     if family.graph == "interval":
-        starts, ends = _intervals(shape, rng)
+        starts, ends = (clock[0] + clock[1] * _intervals(shape, rng)).tolist()
         return [
             (tuple(map(Course, ids[:m], seats[k], zip(starts[k], ends[k], strict=True))), ())
             for k, m in enumerate(widths)
@@ -166,16 +198,14 @@ def _timetables(
     ]
 
 
-def _intervals(
-    shape: tuple[int, int], rng: np.random.Generator
-) -> tuple[list[list[int]], list[list[int]]]:
+def _intervals(shape: tuple[int, int], rng: np.random.Generator) -> Integers:
     horizon = max(2, int(shape[1] * rng.choice([0.4, 0.8, 1, 1.5, 2, 4])))
     starts = rng.integers(0, horizon, shape)
     lengths = rng.integers(1, rng.choice([1, 2, 3, 4, max(2, horizon // 2)]), shape, endpoint=True)
     if rng.random() < 0.3:  # a row of short courses that touch, under a few long ones
         starts = rng.random(shape).argsort(axis=1)
         lengths = np.where(rng.random(shape) < rng.choice([0, 0.15, 0.3]), lengths + 2, 1)
-    return starts.tolist(), (starts + lengths).tolist()
+    return np.stack([starts, starts + lengths])
 
 
 def _weekly(ids: list[str], seats: list[int], rng: np.random.Generator) -> tuple[Course, ...]:

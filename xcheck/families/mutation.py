@@ -1,7 +1,8 @@
 """Small random changes to an instance that keep it in its family."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from itertools import count
 from random import Random
 
 from xcheck.families.assembly import (
@@ -10,28 +11,40 @@ from xcheck.families.assembly import (
     student_id,
     with_courses,
     with_row,
+    with_student,
     with_students,
     with_utilities,
 )
 from xcheck.families.family import Family
+from xcheck.families.fitting import fitted
+from xcheck.families.limits import course_with_limits
 from xcheck.model.instance import Instance
 from xcheck.properties.standing import NearMiss
 
 
 def mutated(instance: Instance, family: Family, rng: Random) -> Instance:
-    for _ in range(rng.choice((1, 1, 2, 3)) if instance.students and instance.courses else 0):
-        instance = rng.choice(_MUTATIONS)(instance, family, rng)
-    return instance
+    if not instance.students or not instance.courses:
+        return instance
+    has_limits = family.credits or family.categories or family.credit_cap or family.dated
+    mutations = _MUTATIONS + (_limit, _limit) * bool(has_limits)
+    for _ in range(rng.choice((1, 1, 2, 3))):
+        instance = rng.choice(mutations)(instance, family, rng)
+    return _refitted(instance, family, rng)
 
 
 def tilted(instance: Instance, miss: NearMiss, family: Family, rng: Random) -> Instance:
     """Makes what the student nearly envied worth more to them, or their own bundle less."""
     row, gap = list(instance.students[miss.student].utilities), max(0, miss.own - miss.rival)
-    for _ in range(rng.choice((1, 1, 2, 3))):
-        lower = miss.held and rng.random() < 0.5
+    for _ in range(rng.choice((1, 1, 2, 3)) if miss.held or miss.wanted else 0):
+        lower = miss.held and (rng.random() < 0.5 or not miss.wanted)
         j, step = rng.choice(miss.held if lower else miss.wanted), rng.randint(1, gap + 2)
         row[j] = family.utility.clip(row[j] - step if lower else row[j] + step)
-    return with_row(instance, family.identical, miss.student, tuple(row))
+    return _refitted(with_row(instance, family.identical, miss.student, tuple(row)), family, rng)
+
+
+def _refitted(instance: Instance, family: Family, rng: Random) -> Instance:
+    model, first = rng.randrange(len(instance.students)), rng.randrange(len(instance.courses))
+    return fitted(instance, family, model, first, evenly=False)
 
 
 def _utility(instance: Instance, family: Family, rng: Random) -> Instance:
@@ -40,10 +53,10 @@ def _utility(instance: Instance, family: Family, rng: Random) -> Instance:
     value = rng.choice(
         (
             row[j] + step,
-            row[j] + step * rng.randint(1, 1 + max(row) // 4),
+            row[j] + step * rng.randint(1, 1 + max(map(abs, row)) // 4),
             rng.choice(row) + rng.choice((-1, 0, 0, 1)),
             rng.choice(row) + step * rng.choice(row),
-            rng.randint(family.utility.low, max(row)),
+            rng.randint(family.utility.low, max(family.utility.low, *row)),
             rng.randint(*family.utility),
         )
     )
@@ -56,13 +69,21 @@ def _cap(instance: Instance, family: Family, rng: Random) -> Instance:
     if family.cap is None or cap is None:
         return _utility(instance, family, rng)
     cap = family.cap.clip(cap + rng.choice((-1, 1)))
-    return with_students(
-        instance,
-        [
-            replace(student, cap=cap) if h == i or family.uniform_caps else student
-            for h, student in enumerate(instance.students)
-        ],
-    )
+    return with_student(instance, family.uniform_caps, i, cap=cap)
+
+
+def _limit(instance: Instance, family: Family, rng: Random) -> Instance:
+    i, j = rng.randrange(len(instance.students)), rng.randrange(len(instance.courses))
+    student, step = instance.students[i], rng.choice((-1, 1))
+    if family.credit_cap and student.credit_cap is not None and rng.random() < 0.3:
+        cap = family.credit_cap.clip(int(student.credit_cap) + step)
+        return with_student(instance, family.uniform_caps, i, credit_cap=cap)
+    if family.category_cap and student.category_caps and rng.random() < 0.3:
+        at, (name, cap) = rng.choice(list(enumerate(student.category_caps)))
+        caps = replaced(student.category_caps, at, (name, family.category_cap.clip(cap + step)))
+        return with_student(instance, family.uniform_caps, i, category_caps=caps)
+    course = course_with_limits(instance.courses[j], family, rng.randint)
+    return with_courses(instance, replaced(instance.courses, j, course))
 
 
 def _timing(instance: Instance, family: Family, rng: Random) -> Instance:
@@ -104,24 +125,26 @@ def _access(instance: Instance, family: Family, rng: Random) -> Instance:
 
 def _another_student(instance: Instance, family: Family, rng: Random) -> Instance:
     """A near copy, since rivals for the same courses make an allocator work hardest."""
-    count = len(instance.students)
-    if count >= family.students.high:
+    if len(instance.students) >= family.students.high:
         return _utility(instance, family, rng)
-    student = replace(rng.choice(instance.students), id=student_id(count))
+    student = replace(rng.choice(instance.students), id=_unused(student_id, instance.student_index))
     return _cap(with_students(instance, [*instance.students, student]), family, rng)
 
 
 def _another_course(instance: Instance, family: Family, rng: Random) -> Instance:
-    count = len(instance.courses)
-    if count >= family.courses.high:
+    if len(instance.courses) >= family.courses.high:
         return _timing(instance, family, rng)
-    j = rng.randrange(count)
-    course = replace(instance.courses[j], id=course_id(count))
+    j = rng.randrange(len(instance.courses))
+    course = replace(instance.courses[j], id=_unused(course_id, instance.course_index))
     if course.interval is not None and rng.random() < 0.7:
         start = rng.choice(instance.first_spans)[1]
         course = replace(course, interval=(start, start + 1))
     rows = [(*student.utilities, student.utilities[j]) for student in instance.students]
     return with_courses(with_utilities(instance, rows), [*instance.courses, course])
+
+
+def _unused(name: Callable[[int], str], taken: Collection[str]) -> str:
+    return next(one for one in map(name, count(len(taken))) if one not in taken)
 
 
 _MUTATIONS: tuple[Callable[[Instance, Family, Random], Instance], ...] = (

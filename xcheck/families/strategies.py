@@ -13,6 +13,8 @@ from hypothesis.internal.conjecture import providers
 from xcheck.families.assembly import course_id, students_of
 from xcheck.families.bulk import DAY_PATTERNS
 from xcheck.families.family import Bounds, Family
+from xcheck.families.fitting import fitted
+from xcheck.families.limits import with_limits
 from xcheck.model.course import Course, Meeting
 from xcheck.model.instance import Instance
 
@@ -30,10 +32,10 @@ def instances_of(draw: st.DrawFn, family: Family) -> Instance:
         return [draw(_within(*bounds)) for _ in range(count)]
 
     n, m = draw(_within(*family.students)), draw(_within(*family.courses))
-    # A low ceiling gives zeros and ties; a short day gives touching and nested intervals.
+    # A short reach gives zeros and ties; a short day gives touching and nested intervals.
     low, high = family.utility
-    ceiling = draw(st.sampled_from([low + 3, high, low + 1, low + 9]))
-    utility = Bounds(low, min(high, ceiling))
+    zero, reach = family.utility.clip(0), draw(st.sampled_from([3, high - low, 1, 9]))
+    utility = Bounds(max(low, zero - reach), min(high, zero + reach))
     rows = [tuple(numbers(utility, m)) for _ in range(min(n, 1) if family.identical else n)]
     caps: list[int | None] = [None] * n
     if family.cap is not None:
@@ -56,7 +58,9 @@ def instances_of(draw: st.DrawFn, family: Family) -> Instance:
     pairs: set[tuple[int, int]] = set()
     if family.graph == "any" and m > 1:
         pairs = draw(st.sets(st.sampled_from(list(combinations(range(m), 2)))))
-    return Instance(tuple(courses), students, tuple(sorted(pairs)))
+    instance = Instance(tuple(courses), students, tuple(sorted(pairs)))
+    limited = with_limits(instance, family, lambda *bounds: draw(_within(*bounds)), tight=False)
+    return fitted(limited, family)
 
 
 def _meeting(days: str, slot: int, length: int) -> Meeting:

@@ -1,6 +1,6 @@
-"""Makes a finding's instance as small as it can be while it fails in the same way."""
+"""Makes an instance as small as it can be while it keeps what makes it of interest."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from xcheck.families import bulk
 from xcheck.families.family import Bounds, Family
-from xcheck.findings.reductions import QUICK, THOROUGH, Reduction, is_below, size
+from xcheck.findings.reductions import QUICK, THOROUGH, Reduction, is_below, reduced, size
 from xcheck.judges.outcome import Judge
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
@@ -20,7 +20,41 @@ _FLAKY_TRIES = 8
 _FRESH_STYLES, _FRESH_EACH = 30, 20
 
 
+def minimise(
+    instance: Instance, family: Family, accepts: Callable[[Instance], bool], afresh: bool
+) -> None:
+    """Offers ever simpler instances, each below the last accepted. Undecided ends it early.
+
+    With `afresh`, it also fuzzes smaller sizes, which no step from here may reach.
+    """
+    tried: set[Instance] = set()
+
+    def step(reduction: Reduction) -> bool:
+        nonlocal instance
+        bar = list(size(instance))
+        for candidate in reduced(reduction, instance, family):
+            if candidate in tried or not is_below(candidate, bar):
+                continue
+            if len(tried) >= _MOST_TRIALS:
+                raise Undecided("too many steps")
+            tried.add(candidate)
+            if accepts(candidate):
+                instance = candidate
+                return True
+        return False
+
+    while True:
+        before = instance
+        for reduction in QUICK:
+            while step(reduction):
+                pass
+        if instance is before and not any(map(step, [*THOROUGH, *[_fresh_and_smaller] * afresh])):
+            return
+
+
 class Shrinker:
+    """Keeps a finding's fault."""
+
     def __init__(
         self,
         finding: Finding,
@@ -31,42 +65,22 @@ class Shrinker:
     ) -> None:
         self.best, self._judge, self._family = finding, judge, family
         self._deadline, self._improved = deadline, improved
-        self._tried: set[Instance] = set()
 
     def shrink(self, *, afresh: bool) -> Finding:
-        """With `afresh`, also fuzzes smaller sizes, which no step from here may reach."""
-        passes = [*THOROUGH, _fresh_and_smaller] if afresh else THOROUGH
         try:
             self._test_repeatability()
-            while True:
-                while sum(self._exhaust(reduction) for reduction in QUICK):
-                    pass
-                if not any(self._step(one(self.best.instance, self._family)) for one in passes):
-                    break
+            minimise(self.best.instance, self._family, self._accepts, afresh)
             self._test_repeatability()
         except Undecided:
             return self.best
         return replace(self.best, shrunk=True)
 
-    def _exhaust(self, reduction: Reduction) -> bool:
-        before = self.best
-        while self._step(reduction(self.best.instance, self._family)):
-            pass
-        return self.best is not before
-
-    def _step(self, candidates: Iterable[Instance]) -> bool:
-        bar = list(size(self.best.instance))
-        for candidate in candidates:
-            if candidate in self._tried or not is_below(candidate, bar):
-                continue
-            if len(self._tried) >= _MOST_TRIALS:
-                raise Undecided("too many steps")
-            self._tried.add(candidate)
-            for _ in range(_FLAKY_TRIES if self.best.flaky else 1):
-                if finding := self._same_fault(candidate):
-                    self.best = replace(finding, flaky=self.best.flaky)
-                    self._improved(self.best)
-                    return True
+    def _accepts(self, candidate: Instance) -> bool:
+        for _ in range(_FLAKY_TRIES if self.best.flaky else 1):
+            if finding := self._same_fault(candidate):
+                self.best = replace(finding, flaky=self.best.flaky)
+                self._improved(self.best)
+                return True
         return False
 
     def _same_fault(self, instance: Instance) -> Finding | None:

@@ -29,7 +29,7 @@ class Archive:
 
     def consider(self, outcome: Outcome) -> None:
         for miss in outcome.audit.near_misses if outcome.audit and not outcome.findings else ():
-            closeness, elite = miss.rival / (miss.own + 1), self._elites.get(miss.shape)
+            closeness, elite = _closeness(miss), self._elites.get(miss.shape)
             if elite is None or closeness >= _DRIFT * elite.closeness:
                 self._elites[miss.shape] = _Elite(closeness, outcome.instance, miss)
 
@@ -43,3 +43,9 @@ class Archive:
             else mutated(parent.instance, family, rng)
             for parent in rng.choices(list(self._elites.values()), weights, k=count)
         ]
+
+
+def _closeness(miss: NearMiss) -> float:
+    """Below 1, and the nearer to it the smaller the gap is beside the sums."""
+    size = max(abs(miss.own), abs(miss.rival)) + 1
+    return max(0.0, 1 - (miss.own + 1 - miss.rival) / size)

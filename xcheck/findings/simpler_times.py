@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from operator import add
 
 from xcheck.families.assembly import replaced, with_courses
+from xcheck.findings.steps import below
 from xcheck.model.course import WEEKDAYS, Course, Meeting
 from xcheck.model.instance import Instance
 
@@ -34,6 +37,10 @@ def simpler_times(instance: Instance) -> Iterator[Instance]:
         moved = {later: earlier}
         if merged := _retimed(instance, lambda time: moved.get(time, time), {}):  # noqa: B023
             yield compacted(merged)
+    if not any(course.meetings for course in instance.courses):  # the fault may need late times
+        small = compacted(instance)
+        for origin in below(times[0], 0) + times[:1] if times else ():
+            yield _retimed(small, partial(add, origin), {}) or small
 
 
 def _simpler_courses(course: Course, times: list[int]) -> Iterator[Course]:
