@@ -50,7 +50,7 @@ FAULTS = {
         "disagreement",
     ),
     "the checker forgets to drop a course": (
-        "properties.envy_rules:EnvyRule.ranks",
+        "properties.fast.envy_rules:EnvyRule.ranks",
         'int(self.drops == "best")',
         "0",
         "disagreement",

@@ -3,13 +3,12 @@ from operator import mul
 
 import pytest
 
-from tests.samples import feasible_allocation, sample, untimed, with_utilities
-from xcheck.engines.portfolio import Portfolio
+from tests.properties.by_definition import Definitions
+from tests.samples import extended, feasible_allocation, sample, untimed, varied, with_utilities
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.linear import Box
-from xcheck.properties.catalogue import BASIC_PROPERTIES, basic_parts
-from xcheck.properties.checker import audit
+from xcheck.properties.catalogue import BASIC_PROPERTIES, PROPERTIES, basic_parts
 from xcheck.properties.conditions import Conditions
 
 PARTS = basic_parts(BASIC_PROPERTIES)
@@ -19,26 +18,36 @@ def happens(way, point):
     return all(sum(map(mul, coefficients, point)) >= bound for coefficients, bound in way)
 
 
-@pytest.mark.parametrize("shared", [True, False], ids=["shared", "separate"])
-@pytest.mark.parametrize("parts", [*zip(PARTS), ("ef1", "charity-ef")], ids="+".join)
-def test_conditions_agree_with_the_checker(parts, shared):
-    verdicts = set()
-    for seed in range(25 if parts[0] in ("pareto", "max-welfare", "mms") else 100):
-        instance, rng = sample(seed, (2, 3), (3, 5)), random.Random(seed)
-        n, m = len(instance.students), len(instance.courses)
+@pytest.mark.parametrize("name", [name for name in PARTS if PROPERTIES[name].is_linear])
+def test_conditions_agree_with_the_literal_definitions(name):
+    verdicts, costly = set(), name in ("pareto", "max-welfare", "mms", "max-min", "leximin")
+    ranges = [(0, 1), (0, 3), (0, 20), (1, 2), (2, 2)]
+    ranges += [(-3, 3), (-9, 9), (-2, 0), (-4, -1)] * PROPERTIES[name].allows_chores
+    for seed in range(40 if costly else 200):
+        instance, rng = sample(seed, (2, 3), (2, 3) if costly else (3, 5)), random.Random(seed)
+        instance = extended(instance, seed, ["credits", "categories", "dates"][: seed % 4])
+        n, m, shared = len(instance.students), len(instance.courses), rng.random() < 0.5
         unknowns = [[j if shared else i * m + j for j in range(m)] for i in range(n)]
-        box = Box(m if shared else n * m, *rng.choice([(0, 1), (0, 3), (0, 20), (1, 2), (2, 2)]))
-        conditions = Conditions(instance, unknowns, box, NEVER)
+        box = Box(m if shared else n * m, *rng.choice(ranges))
+        conditions, part = (
+            Conditions(instance, unknowns, box, NEVER),
+            rng.choice((name, varied(name, rng))),
+        )
         for allocation in [feasible_allocation(instance, rng) for _ in range(2)]:
-            ways = conditions.ways_to_fail(allocation, parts)
+            ways = conditions.ways_to_fail(allocation, [part])
             for _ in range(3):
                 point = [rng.randint(box.low, box.high) for _ in range(box.size)]
                 concrete = with_utilities(instance, [[point[k] for k in row] for row in unknowns])
-                result = audit(concrete, allocation, parts, Portfolio(("brute",)))
                 fails = any(happens(way, point) for way in ways)
-                assert (fails, []) == (bool(result.violations), result.undecided), (seed, point)
+                assert fails != Definitions(concrete).holds(part, allocation), (seed, part, point)
                 verdicts.add(fails)
     assert verdicts == {True, False}
+
+
+def test_products_are_undecided():
+    conditions = Conditions(untimed([(0, 0)]), [[0, 1]], Box(2, 0, 5), NEVER)
+    with pytest.raises(Undecided, match="not linear"):
+        conditions.ways_to_fail(((0,),), ["max-nash"])
 
 
 def test_what_the_box_settles_is_left_out():

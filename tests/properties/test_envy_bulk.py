@@ -5,9 +5,9 @@ import pytest
 from tests.properties.by_definition import Definitions
 from tests.samples import feasible_allocation, sample
 from xcheck.engines.portfolio import Portfolio
-from xcheck.properties import envy
 from xcheck.properties.checker import audit
-from xcheck.properties.envy_rules import ENVY_RULES
+from xcheck.properties.fast import envy
+from xcheck.properties.fast.envy_rules import ENVY_RULES
 
 # The bulk check picks its integer type by the largest sum, so these straddle the types.
 UTILITIES = (1, 3, 40, 10_000, 10**9, 3 * 10**18, 10**20)

@@ -19,7 +19,7 @@ from xcheck.families.family import Family
 from xcheck.families.fitting import fitted
 from xcheck.families.limits import course_with_limits
 from xcheck.model.instance import Instance
-from xcheck.properties.standing import NearMiss
+from xcheck.properties.near_miss import NearMiss
 
 
 def mutated(instance: Instance, family: Family, rng: Random) -> Instance:

@@ -176,6 +176,7 @@ _FINDING_READERS: _Readers = {
 _VIOLATION_READERS: _Readers = {
     **dict.fromkeys(("property", "message", "student", "envied", "dropped", "cause"), values.text),
     "courses": _texts,
+    "due": values.text,
     "own": values.number,
     "rival": values.number,
     "better": _bundles,

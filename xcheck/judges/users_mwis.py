@@ -14,7 +14,8 @@ from xcheck.model.errors import Disagreement
 from xcheck.model.finding import Kind
 from xcheck.model.instance import Instance
 from xcheck.model.violation import Violation
-from xcheck.properties.standing import Standing
+from xcheck.properties.formulas import Sum
+from xcheck.properties.witness import Witness
 from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
 
@@ -58,6 +59,6 @@ def mwis_flaw(
         sides = {name: course_ids(instance, one) for name, one in opinions.answers.items()}
         question = f"the best bundle of {student.id}"
         raise Disagreement(question, {**sides, "the code under test": course_ids(instance, bundle)})
-    standing = Standing(instance, only(instance, i, bundle), portfolio, most=1)
-    witness = standing.shortfall(MWIS, i, best, "their best bundle is")
+    shortfall = Sum(i, bundle) >= Sum(i, best, "their best bundle is {worth}")
+    witness = Witness(instance, only(instance, i, bundle)).of(MWIS, (i,), shortfall)
     return replace(witness, cause="not the best"), tuple(opinions.answers)

@@ -1,7 +1,7 @@
 """An allocation problem. Inside xcheck, courses and students are indices in file order."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -10,16 +10,21 @@ from functools import cached_property
 from xcheck.model.conflicts import conflict_masks, members, overlap_masks
 from xcheck.model.course import Course, Span
 from xcheck.model.course import Number as Number
+from xcheck.model.utilities import SparseRow
 
 
 @dataclass(frozen=True, slots=True)
 class Student:
     id: str
-    utilities: tuple[int, ...]  # one per course; equal students should share one tuple
+    utilities: Sequence[int]  # one per course; equal students should share one row
     cap: int | None = None
     forbidden: frozenset[int] = frozenset()
     credit_cap: Number | None = None
     category_caps: tuple[tuple[str, int], ...] = ()  # sorted by category
+
+    @property
+    def has_quotas(self) -> bool:
+        return self.credit_cap is not None or bool(self.category_caps)
 
     @property
     def limits(self) -> Hashable:
@@ -96,7 +101,10 @@ class Instance:
     @cached_property
     def has_chores(self) -> bool:
         rows = {id(student.utilities): student.utilities for student in self.students}
-        return any(min(row, default=0) < 0 for row in rows.values())
+        return any(
+            min(row.entries.values() if isinstance(row, SparseRow) else row, default=0) < 0
+            for row in rows.values()
+        )
 
     @cached_property
     def whole_credits(self) -> tuple[int, ...]:
@@ -104,8 +112,10 @@ class Instance:
         return tuple(int(credits * self._credit_scale) for credits in self._credits)
 
     def whole_credit_cap(self, student: Student) -> int | None:
-        cap = student.credit_cap
-        return None if cap is None else math.floor(Fraction(cap) * self._credit_scale)
+        if student.credit_cap is None:
+            return None
+        numerator, denominator = student.credit_cap.as_integer_ratio()
+        return numerator * self._credit_scale // denominator
 
     @cached_property
     def _credits(self) -> list[Fraction]:

@@ -1,1 +1,1 @@
-"""Each definition once, in exact integers, with a witness for each failure."""
+"""The properties: one definition each, and the checks and conditions that follow from it."""

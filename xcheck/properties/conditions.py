@@ -1,29 +1,31 @@
 """For which utilities an allocation fails a property, as linear conditions.
 
-`prove` and `hunt` leave the utilities unknown, so they cannot rank courses as the checker does.
-Each definition is restated here as a list of ways to fail; a way is a list of constraints that
-all hold. The instance gives the structure, and its own utilities are not read.
+A definition's formula is negated and multiplied out into ways to fail; a way is a list of
+constraints that all hold. Each constraint is homogeneous, with a bound of 1 for "above 0" and of 0
+for "at least 0", so it can be read over the reals too. The instance's own utilities are not read.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import cache, cached_property, partial
-from itertools import combinations, permutations
-from operator import add
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
 
-from xcheck.engines.brute import ENGINE as ENUMERATION
-from xcheck.engines.portfolio import Portfolio
-from xcheck.engines.protocol import Query
-from xcheck.model.allocation import Allocation, Bundle, charity
+from xcheck.model.allocation import Allocation, charity
+from xcheck.model.conflicts import members
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance
-from xcheck.model.linear import Box, Constraint
-from xcheck.properties.checker import CHECKS
-from xcheck.properties.standing import Standing
+from xcheck.model.linear import Box, Constraint, opposite
+from xcheck.model.part import parse_part
+from xcheck.properties.catalogue import PROPERTIES
+from xcheck.properties.formulas import AllOf, AnyOf, Comparison, Formula, Provided
+from xcheck.properties.terms import Terms
 
 Way = list[Constraint]
-MAX_SUBSETS = 2**18
+_Ways = list[int]  # each a bit mask of constraints, by number
+
+MOST_WAYS = 2**20
+_MOST_PRUNED = 2_000  # ways; comparing each with each is quadratic
+_ONE = Fraction(1)
 
 
 class Conditions:
@@ -32,125 +34,94 @@ class Conditions:
     ) -> None:
         """`unknowns[i][j]` is the number of the unknown that stands for u_i(j)."""
         self.instance, self.unknowns, self.box, self.deadline = instance, unknowns, box, deadline
-        self.students = range(len(instance.students))
-        self._settles = cache(box.settles)
-        self._beats = cache(self._difference)
-        self._choices = cache(self._largest_feasible_subsets)
-        self._splits = cache(self._splits_among_copies)
+        self._constraints: list[Constraint] = []  # number k ^ 1 is the opposite of number k
+        self._known: dict[Constraint, _Ways] = {}
+        self._evens = 0
+        self._terms = cache(self._terms_for)
+        self._ways = cache(self._ways_for)
+        self._spelt_out = cache(lambda way: [self._constraints[k] for k in members(way)])
 
     def ways_to_fail(self, allocation: Allocation, parts: Sequence[str]) -> list[Way]:
         """For a feasible allocation. An empty way always happens; no ways means it never fails."""
         self.deadline.check()
-        ways = {}
+        left, ways = charity(self.instance, allocation), list[int]()
         for part in parts:
-            for way in _WAYS[part](self, allocation):
-                self.deadline.check()
-                settled = list(map(self._settles, way))
-                if False not in settled:
-                    kept = [c for c, known in zip(way, settled, strict=True) if known is None]
-                    ways[frozenset(kept)] = kept
-        return list(ways.values())
+            each = PROPERTIES[parse_part(part).name].each
+            for key in each.keys(len(allocation)):
+                ways += self._ways(part, each.arguments(key, allocation, left))
+        return [[]] if 0 in ways else [list(self._spelt_out(way)) for way in dict.fromkeys(ways)]
 
-    def _difference(self, i: int, more: Bundle, less: Bundle, by: int = 1) -> Constraint:
-        """u_i(more) >= u_i(less) + by."""
+    def _terms_for(self, part: str) -> Terms:
+        parsed, box = parse_part(part), self.box
+        if not PROPERTIES[parsed.name].is_linear:
+            raise Undecided(f"{part} compares products of utilities, which are not linear")
+        if box.low < 0 and not PROPERTIES[parsed.name].allows_chores:
+            raise Undecided(f"{part} has no meaning with negative utilities")
+        return Terms(self.instance, parsed, self.deadline, chores=box.low < 0, goods=box.high > 0)
+
+    def _ways_for(self, part: str, arguments: tuple[object, ...]) -> _Ways:
+        terms = self._terms(part)
+        formula = PROPERTIES[terms.part.name].definition(terms, *arguments)
+        return self._failing(formula, terms.part.factor)
+
+    def _failing(self, formula: Formula, factor: Fraction) -> _Ways:
+        if isinstance(formula, Comparison):
+            return self._meeting(opposite(self._constraint(formula, factor)))
+        self.deadline.check()
+        if isinstance(formula, AllOf):
+            return [way for part in formula.parts for way in self._failing(part, factor)]
+        if isinstance(formula, AnyOf):
+            return self._together(self._failing(part, factor) for part in formula.parts)
+        if isinstance(formula, Provided):
+            ways = self._together(
+                self._meeting(self._constraint(one, _ONE)) for one in formula.premises
+            )
+            return ways and self._together([ways, self._failing(formula.conclusion, factor)])
+        return [0]
+
+    def _together(self, demands: Iterable[_Ways]) -> _Ways:
+        """One way from each, leaving out those that hold a constraint and its opposite."""
+        ways = [0]
+        for options in demands:
+            self.deadline.check()
+            if len(ways) * len(options) > MOST_WAYS:
+                raise Undecided("too many ways to fail to list")
+            joined = dict.fromkeys(way | option for way in ways for option in options)
+            branched = len(ways) > 1 and len(options) > 1
+            ways = [way for way in joined if not way & way >> 1 & self._evens]
+            if not ways:
+                break
+            if branched and len(ways) <= _MOST_PRUNED:
+                ways = _least(ways)
+        return ways
+
+    def _constraint(self, comparison: Comparison, factor: Fraction) -> Constraint:
+        had, due, strict = comparison
         coefficients = [0] * self.box.size
-        for course in more:
-            coefficients[self.unknowns[i][course]] += 1
-        for course in less:
-            coefficients[self.unknowns[i][course]] -= 1
-        return tuple(coefficients), by
+        up, down = factor.denominator * due.divisor, factor.numerator * had.divisor
+        for i, course, times in had.addends():
+            coefficients[self.unknowns[i][course]] += up * times
+        for i, course, times in due.addends():
+            coefficients[self.unknowns[i][course]] -= down * times
+        return tuple(coefficients), int(strict)
 
-    def _largest_feasible_subsets(self, i: int, pool: Bundle) -> list[Bundle]:
-        """Utilities are not negative, so best_i(pool) is the value of one of these."""
-        student, conflicts = self.instance.students[i], self.instance.conflicts
-        feasible = {0: tuple[int, ...]()}
-        for course in pool:
-            for mask, subset in list(feasible.items()) if course not in student.forbidden else ():
-                if len(subset) < student.limit and not mask & conflicts[course]:
-                    feasible[mask | 1 << course] = (*subset, course)
-            if len(feasible) > MAX_SUBSETS:
-                raise Undecided("too many feasible bundles to list")
-        return [
-            subset
-            for mask, subset in feasible.items()
-            if not any(j not in subset and mask | 1 << j in feasible for j in pool)
-        ]
-
-    def _exceeds(self, i: int, pool: Bundle, own: Bundle) -> Iterator[Way]:
-        return ([self._beats(i, subset, own)] for subset in self._choices(i, pool))
-
-    def _pairs(self, allocation: Allocation) -> Iterator[tuple[int, Bundle, Bundle]]:
-        for i, h in permutations(self.students, 2):
-            if allocation[h]:
-                yield i, allocation[i], allocation[h]
-
-    def _ef(self, allocation: Allocation) -> Iterator[Way]:
-        for i, own, other in self._pairs(allocation):
-            yield from self._exceeds(i, other, own)
-
-    def _up_to_one(self, allocation: Allocation, beyond_cap: int | None) -> Iterator[Way]:
-        """Some subset of the right size beats one's own bundle, whichever course it loses."""
-        for i, own, other in self._pairs(allocation):
-            student, size = self.instance.students[i], len(other)
-            if beyond_cap is not None:
-                other = tuple(course for course in other if course not in student.forbidden)
-                size = min(len(other), student.limit + beyond_cap)
-            for subset in combinations(other, size) if size > 1 else ():
-                yield [self._beats(i, rest, own) for rest in combinations(subset, size - 1)]
-
-    def _efx(self, allocation: Allocation, positive: bool) -> Iterator[Way]:
-        for i, own, other in self._pairs(allocation):
-            for dropped in other:
-                if positive and dropped in self.instance.students[i].forbidden:
-                    continue
-                proviso = [self._beats(i, (dropped,), ())] if positive else []
-                rest = tuple(course for course in other if course != dropped)
-                yield from (way + proviso for way in self._exceeds(i, rest, own))
-
-    def _charity(self, allocation: Allocation, keeping: bool) -> Iterator[Way]:
-        left = charity(self.instance, allocation)
-        for i, own in enumerate(allocation):
-            yield from self._exceeds(i, tuple(sorted({*left, *own})) if keeping else left, own)
-
-    def _regardless_of_utilities(self, allocation: Allocation, part: str) -> Iterator[Way]:
-        if CHECKS[part](Standing(self.instance, allocation, Portfolio(), most=1)).total:
-            yield []
-
-    @cached_property
-    def _rivals(self) -> list[Allocation]:
-        return list(ENUMERATION.listing(Query(self.instance, ("maximal",)), self.deadline))
-
-    def _greater_welfare(self, allocation: Allocation, for_all: bool) -> Iterator[Way]:
-        for rival in self._rivals:
-            gains = [self._beats(i, rival[i], allocation[i], 0) for i in self.students]
-            total = (0,) * self.box.size
-            for coefficients, _ in gains:
-                total = tuple(map(add, total, coefficients))
-            yield [(total, 1), *(gains if for_all else ())]
-
-    def _splits_among_copies(self, i: int) -> list[Allocation]:
-        students = (self.instance.students[i],) * len(self.students)
-        query = Query(replace(self.instance, students=students), ("maximal",))
-        return sorted({tuple(sorted(split)) for split in ENUMERATION.listing(query, self.deadline)})
-
-    def _mms(self, allocation: Allocation) -> Iterator[Way]:
-        for i, own in enumerate(allocation):
-            for split in self._splits(i):
-                yield [self._beats(i, bundle, own) for bundle in split]
+    def _meeting(self, constraint: Constraint) -> _Ways:
+        if constraint not in self._known:
+            settled, number = self.box.settles(constraint), len(self._constraints)
+            if settled is None:
+                self._constraints += [constraint, opposite(constraint)]
+                self._evens |= 1 << number
+                self._known[constraint] = [1 << number]
+                self._known[opposite(constraint)] = [2 << number]
+            else:
+                self._known[constraint] = [0] if settled else []
+        return self._known[constraint]
 
 
-_WAYS: dict[str, Callable[[Conditions, Allocation], Iterator[Way]]] = {
-    "ef": Conditions._ef,
-    "ef1": partial(Conditions._up_to_one, beyond_cap=0),
-    "fef1": partial(Conditions._up_to_one, beyond_cap=1),
-    "ef1-classic": partial(Conditions._up_to_one, beyond_cap=None),
-    "efx": partial(Conditions._efx, positive=False),
-    "efx-positive": partial(Conditions._efx, positive=True),
-    "charity-ef": partial(Conditions._charity, keeping=False),
-    "stable": partial(Conditions._charity, keeping=True),
-    "complete": partial(Conditions._regardless_of_utilities, part="complete"),
-    "maximal": partial(Conditions._regardless_of_utilities, part="maximal"),
-    "pareto": partial(Conditions._greater_welfare, for_all=True),
-    "max-welfare": partial(Conditions._greater_welfare, for_all=False),
-    "mms": Conditions._mms,
-}
+def _least(ways: _Ways) -> _Ways:
+    """Without the ways that ask all that another does, and more."""
+    kept: _Ways = []
+    for way in sorted(ways, key=int.bit_count):
+        if all(other & ~way for other in kept):
+            kept.append(way)
+    return kept

@@ -1,52 +1,92 @@
-"""`feasible`: the rules that come before fairness."""
+"""`feasible`, which comes before every property. `Limits` is the checker's one rule for bundles."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from xcheck.model.allocation import Bundle, seats_left
+from xcheck.model.allocation import Allocation, Bundle, course_ids, seats_left
 from xcheck.model.conflicts import mask_of, members
+from xcheck.model.instance import Instance, Student
 from xcheck.model.violation import Violation
-from xcheck.properties.standing import NO_FAILURES, Failures, Standing
+from xcheck.model.wording import counted
+
+Fault = tuple[str, Bundle, str]  # the cause, the courses at fault, and the end of a sentence
 
 
-def feasible(standing: Standing) -> Failures:
-    breaches = [*_bundle_breaches(standing), *_seat_breaches(standing)]
-    return Failures(len(breaches), breaches[: standing.most]) if breaches else NO_FAILURES
+class Limits:
+    """Which bundles are feasible for one student."""
 
+    __slots__ = ("has_quotas", "instance", "student")
 
-def _bundle_breaches(standing: Standing) -> Iterator[Violation]:
-    conflicts = standing.instance.conflicts
+    def __init__(self, instance: Instance, student: Student) -> None:
+        self.instance, self.student = instance, student
+        self.has_quotas = student.has_quotas
 
-    def breach(cause: str, courses: Bundle, why: str) -> Violation:
-        message = f"{student.id} holds {standing.listed(courses)}{why}."
-        return Violation(
-            "feasible", message, student.id, courses=standing.ids(courses), cause=cause
-        )
+    def fits(self, bundle: Bundle) -> bool:
+        return next(self.faults(bundle), None) is None
 
-    for student, bundle in zip(standing.instance.students, standing.allocation, strict=True):
-        held = mask_of(bundle)
+    def addable(self, bundle: Bundle, courses: Iterable[int]) -> list[int]:
+        """Those of the courses that leave a feasible bundle feasible."""
+        student, conflicts = self.student, self.instance.conflicts
+        if student.cap is not None and len(bundle) >= student.cap:
+            return []
+        blocked = 0
+        for held in bundle:
+            blocked |= conflicts[held] | 1 << held
+        free = [j for j in courses if not blocked >> j & 1 and j not in student.forbidden]
+        if self.has_quotas:
+            return [j for j in free if next(self._over_quota((*bundle, j)), None) is None]
+        return free
+
+    def faults(self, bundle: Bundle) -> Iterator[Fault]:
+        student, conflicts, held = self.student, self.instance.conflicts, mask_of(bundle)
         if held.bit_count() < len(bundle):
             repeated = {a for a, b in pairwise(bundle) if a == b}
-            yield breach("repeat", tuple(sorted(repeated)), " more than once")
+            yield "repeat", tuple(sorted(repeated)), " more than once"
             bundle = tuple(members(held))
         if not student.forbidden.isdisjoint(bundle):
             barred = tuple(sorted(student.forbidden.intersection(bundle)))
-            yield breach("forbidden", barred, ", which they may not take")
+            yield "forbidden", barred, ", which they may not take"
         if student.cap is not None and len(bundle) > student.cap:
-            yield breach("cap", bundle, f", which is more than their cap of {student.cap}")
+            yield "cap", bundle, f", which is more than their cap of {student.cap}"
+        if self.has_quotas:
+            yield from self._over_quota(bundle)
         for course in bundle:
             if clashing := conflicts[course] & held:
-                yield breach("conflict", (course, next(members(clashing))), ", which conflict")
+                yield "conflict", (course, next(members(clashing))), ", which conflict"
                 break
 
+    def _over_quota(self, bundle: Bundle) -> Iterator[Fault]:
+        instance, student = self.instance, self.student
+        cap = instance.whole_credit_cap(student)
+        if cap is not None and sum(map(instance.whole_credits.__getitem__, bundle)) > cap:
+            credits = [instance.courses[course].credits for course in bundle]
+            total = " + ".join(str(1 if one is None else one) for one in credits)
+            why = f", whose {total} credits are more than their cap of {student.credit_cap}"
+            yield "credits", bundle, why
+        taken = Counter(instance.courses[j].category for j in bundle if student.category_caps)
+        for category, most in student.category_caps:
+            if taken[category] > most:
+                within = tuple(j for j in bundle if instance.courses[j].category == category)
+                why = f", which is more than their cap of {most} in the category {category}"
+                yield "category", within, why
 
-def _seat_breaches(standing: Standing) -> Iterator[Violation]:
-    instance = standing.instance
-    distinct = tuple([tuple(set(bundle)) for bundle in standing.allocation])
+
+def listed(instance: Instance, courses: Iterable[int]) -> str:
+    return "{" + ", ".join(course_ids(instance, courses)) + "}"
+
+
+def breaches(instance: Instance, allocation: Allocation) -> Iterator[Violation]:
+    for student, bundle in zip(instance.students, allocation, strict=True):
+        for cause, courses, why in Limits(instance, student).faults(bundle):
+            message = f"{student.id} holds {listed(instance, courses)}{why}."
+            ids = tuple(course_ids(instance, courses))
+            yield Violation("feasible", message, student.id, courses=ids, cause=cause)
+    distinct = tuple([tuple(set(bundle)) for bundle in allocation])
     for course, left in zip(instance.courses, seats_left(instance, distinct), strict=True):
         if left < 0:
             message = (
-                f"{course.id} has {course.seats} seat{'s' * (course.seats != 1)}, "
-                f"but is given out {course.seats - left} time{'s' * (course.seats - left != 1)}."
+                f"{course.id} has {counted(course.seats, 'seat')}, "
+                f"but is given out {counted(course.seats - left, 'time')}."
             )
             yield Violation("feasible", message, courses=(course.id,), cause="seats")

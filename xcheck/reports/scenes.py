@@ -15,7 +15,7 @@ from xcheck.model.offer import Offer
 from xcheck.model.results import CheckResult
 from xcheck.properties.catalogue import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
 from xcheck.properties.checker import Audit, audit
-from xcheck.properties.envy_rules import ENVY_RULES, EnvyRule
+from xcheck.properties.fast.envy_rules import ENVY_RULES, EnvyRule
 from xcheck.reports.scene import Envy, Evidence, Scene
 
 AUDIT_SECONDS = 10.0

@@ -11,7 +11,7 @@ from xcheck.families.family import Family
 from xcheck.families.mutation import mutated, tilted
 from xcheck.judges.outcome import Outcome
 from xcheck.model.instance import Instance
-from xcheck.properties.standing import NearMiss, Shape
+from xcheck.properties.near_miss import NearMiss, Shape
 
 _DRIFT = 0.9  # a slightly worse newcomer still takes over, so the search crosses plateaus
 _TILT_SHARE = 0.3

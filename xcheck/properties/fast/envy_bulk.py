@@ -2,26 +2,29 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xcheck.model.allocation import Bundle
 from xcheck.model.instance import Student
-from xcheck.properties.envy_rules import EnvyRule
-from xcheck.properties.standing import Standing
+from xcheck.properties.fast.context import Context, Suspects
+from xcheck.properties.fast.envy_rules import EnvyRule
 
 Integers = NDArray[np.int64]
 
 
-def envious_pairs(standing: Standing, rule: EnvyRule) -> tuple[int, list[tuple[int, int, int]]]:
+def envious_pairs(
+    context: Context, rule: EnvyRule, own: list[int], due: Callable[[int, Bundle], int]
+) -> Suspects:
     """How many pairs break the rule, and the worst of them as (minus the excess, i, h).
 
     No student's own bundle can break a rule against them, so it needs no exception.
     """
-    instance, own = standing.instance, standing.own
+    instance = context.instance
     holders: dict[Bundle, list[int]] = defaultdict(list)
-    for h, bundle in enumerate(standing.allocation):
+    for h, bundle in enumerate(context.allocation):
         if bundle:
             holders[bundle].append(h)
     if not holders:
@@ -35,7 +38,7 @@ def envious_pairs(standing: Standing, rule: EnvyRule) -> tuple[int, list[tuple[i
     total = 0
     worst: list[tuple[int, int, int]] = []  # a heap of (excess, -i, -h)
     for group in instance.alike_students:
-        standing.portfolio.deadline.check()
+        context.portfolio.deadline.check()
         student, poorest = instance.students[group[0]], min(own[i] for i in group)
         # The narrowest type that holds any sum; past 64 bits, that is Python integers.
         worth = np.array([*student.utilities, 0], np.min_scalar_type(-1 - sum(student.utilities)))
@@ -45,6 +48,9 @@ def envious_pairs(standing: Standing, rule: EnvyRule) -> tuple[int, list[tuple[i
         if not len(suspects):
             continue
         rivals = _thresholds(rule, student, seen[:, suspects].T, sizes[suspects])
+        if student.has_quotas:
+            for at in (rivals > poorest).nonzero()[0]:
+                rivals[at] = due(group[0], context.allocation[owners[suspects[at]][0]])
         order = np.argsort(-rivals, kind="stable")
         descending, suspects = -rivals[order], suspects[order]
         running = np.cumsum(copies[suspects])
@@ -58,7 +64,7 @@ def envious_pairs(standing: Standing, rule: EnvyRule) -> tuple[int, list[tuple[i
                     for h in owners[suspects[rank]]
                 )
                 for candidate in candidates:
-                    if len(worst) < standing.most:
+                    if len(worst) < context.most:
                         heapq.heappush(worst, candidate)
                     elif worst and candidate[0] > worst[0][0]:
                         heapq.heapreplace(worst, candidate)

@@ -1,0 +1,62 @@
+from pathlib import Path
+
+import pytest
+
+from tests.samples import CHORE_PARTS, FACTOR_PARTS, PARTS
+from xcheck.model.errors import InputError
+from xcheck.properties import catalogue, definitions
+
+
+def test_it_has_what_the_literal_definitions_have():
+    found = catalogue.PROPERTIES.values()
+    assert {one.name for one in found} == set(PARTS)
+    assert {one.name for one in found if one.takes_factor} == set(FACTOR_PARTS)
+    assert {one.name for one in found if one.allows_chores} == set(CHORE_PARTS)
+
+
+def test_no_definition_file_is_left_out():
+    files = {path.stem for path in Path(definitions.__file__).parent.glob("[a-z]*.py")}
+    homes = {one.definition.__module__.rpartition(".")[2] for one in catalogue.PROPERTIES.values()}
+    assert homes == files
+
+
+def test_a_factor_goes_to_each_part_as_it_was_written():
+    names = ["0.50-ef1-cc+", "feasible", "3/4-1-of-4-mms", "1-1-of-2-mms", "0.50-ef1"]
+    assert catalogue.basic_parts(names) == ("0.50-ef1", "0.50-charity-ef", *names[2:4])
+
+
+@pytest.mark.parametrize(
+    ("name", "cause", "nearest"),
+    [
+        ("lexmin", "unknown property", "leximin"),
+        ("3/4-msm", "unknown property", "3/4-mms"),
+        ("EFX", "unknown property", "efx"),
+        ("0-mms", "above 0", "mms"),
+        ("3/0-mms", "bad factor", "mms"),
+        ("-1/2-efx", "bad factor", "efx"),
+        ("75%-mms", "bad factor", "mms"),
+        ("3/4mms", "bad factor", "mms"),
+        ("1/2-pareto", "takes none", "pareto"),
+        ("1/2-prop1", "takes none", "prop1"),
+        ("1-of-0-mms", "at least 1", "mms"),
+        ("1-of-D-mms", "unknown property", "1-of-4-mms"),
+        ("1-of-3-ef", "unknown property", "ef"),
+    ],
+)
+def test_a_bad_name_gets_the_nearest_good_one(name, cause, nearest):
+    with pytest.raises(InputError, match=cause) as error:
+        catalogue.basic_parts([name])
+    assert f"did you mean {nearest!r}" in str(error.value)
+    assert not catalogue.is_property(name)
+
+
+@pytest.mark.parametrize("name", ["pareto", "1/2-mms", "mine.py:fair", "feasible", len])
+def test_only_what_takes_a_factor_has_a_worst_one(name):
+    with pytest.raises(InputError, match="--worst takes one of"):
+        catalogue.scalable(name)
+
+
+def test_chores_are_refused_with_what_can_be_used():
+    catalogue.require_meaning_for_chores(["11/9-mms", "feasible", "mine.py:fair"])
+    with pytest.raises(InputError, match=r"ef1-cc\+ has no meaning.* efx, .*1-of-D-mms"):
+        catalogue.require_meaning_for_chores(["ef1-cc+"])

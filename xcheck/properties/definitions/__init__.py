@@ -1,0 +1,1 @@
+"""One file for each property: its name, its meaning and its definition."""

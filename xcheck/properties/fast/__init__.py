@@ -1,0 +1,1 @@
+"""Optional shortcuts for known utilities. Plain `fuzz` compares them with the definitions."""

@@ -1,0 +1,164 @@
+"""The terms in which definitions are written, such as best_i(S) or "every other allocation".
+
+They list every possibility that could matter, whatever the utilities. `fast/terms.py` lists only
+those that matter for the utilities at hand.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations, islice, pairwise, permutations
+
+from xcheck.engines.protocol import Query
+from xcheck.model.allocation import Allocation, Bundle
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
+from xcheck.model.instance import Instance
+from xcheck.model.part import Part
+from xcheck.properties.feasibility import Limits
+from xcheck.properties.formulas import Comparison, Sum
+
+MOST_LISTED = 2**18
+MOST_COPIES = 100_000
+_MOST_SIGNS, _MOST_SORTED = 12, 6  # courses of unknown sign; students in unknown order
+_VIEW = "values {envied}'s {envied_bundle}{even_without} at {worth}"
+
+Premises = tuple[Comparison, ...]
+
+
+class Terms:
+    def __init__(
+        self,
+        instance: Instance,
+        part: Part,
+        deadline: Deadline,
+        *,
+        chores: bool,
+        goods: bool = True,
+    ) -> None:
+        """`chores` and `goods` say whether a utility may be below 0, and above."""
+        self.instance, self.part, self.deadline = instance, part, deadline
+        self.has_chores, self.has_goods = chores, goods
+        self.students = range(len(instance.students))
+        self._choices: dict[tuple[int, Bundle], list[Bundle]] = {}
+        self._splits: dict[int, list[Allocation]] = {}
+
+    def limits(self, i: int) -> Limits:
+        return Limits(self.instance, self.instance.students[i])
+
+    def allowed(self, i: int, courses: Iterable[int]) -> Bundle:
+        forbidden = self.instance.students[i].forbidden
+        return tuple([course for course in courses if course not in forbidden])
+
+    def is_good(self, i: int, course: int) -> Comparison:
+        return Sum(i, (course,)) > Sum(i)
+
+    def is_chore(self, i: int, course: int) -> Comparison:
+        return Sum(i) > Sum(i, (course,))
+
+    def is_no_chore(self, i: int, course: int) -> Premises:
+        """A forbidden course counts 0."""
+        return (Sum(i, self.allowed(i, [course])) >= Sum(i),) if self.has_chores else ()
+
+    def possible_chores(self, i: int, own: Bundle) -> Bundle:
+        return own if self.has_chores else ()
+
+    def best(self, i: int, pool: Bundle, story: str) -> list[Sum]:
+        """The greatest of these is best_i(pool). Not for chores."""
+        return [Sum(i, choice, story) for choice in self.choices(i, pool)]
+
+    def choices(self, i: int, pool: Bundle, *, less_top: bool = False) -> list[Bundle]:
+        """The feasible parts of a pool of goods that no course of it can be added to.
+
+        One of them is the best, and one is the best after it loses its top course.
+        """
+        if (i, pool) not in self._choices:
+            limits, subsets = self.limits(i), [tuple[int, ...]()]
+            for course in pool:
+                self.deadline.check()
+                subsets += [(*one, course) for one in subsets if limits.addable(one, [course])]
+                if len(subsets) > MOST_LISTED:
+                    raise Undecided("too many feasible bundles to list")
+            self._choices[i, pool] = [one for one in subsets if not limits.addable(one, pool)]
+        return self._choices[i, pool]
+
+    def views(
+        self, i: int, other: Bundle, dropped: int | None = None, *, less_top: bool = False
+    ) -> list[Sum]:
+        """The greatest that applies is i's view: best_i of another's bundle, plus its chores."""
+        pool = self.allowed(i, (course for course in other if course != dropped))
+        if not self.has_goods or self.limits(i).fits(pool):
+            return [Sum(i, pool, _VIEW, dropped=dropped)]
+        return [
+            Sum(i, tuple(sorted(choice + chores)), _VIEW, dropped=dropped, provided=premises)
+            for chores, premises in self.signs(i, pool)
+            for goods in [tuple(course for course in pool if course not in chores)]
+            for choice in self.choices(i, goods, less_top=less_top)
+        ]
+
+    def whole_view(self, i: int, other: Bundle) -> Sum:
+        """Whatever i could take of it."""
+        return Sum(i, other, _VIEW)
+
+    def signs(self, i: int, pool: Bundle) -> Iterator[tuple[Bundle, Premises]]:
+        """Each set of courses that may be i's chores in the pool, and when it is."""
+        if self.has_chores and len(pool) > _MOST_SIGNS:
+            raise Undecided("too many courses of unknown sign to list")
+        for size in range(len(pool) + 1 if self.has_chores else 1):
+            for chores in combinations(pool, size):
+                others = [self.is_no_chore(i, course) for course in pool if course not in chores]
+                yield chores, sum(others, tuple(self.is_chore(i, course) for course in chores))
+
+    def outside(self, i: int, own: Bundle) -> Bundle:
+        courses = enumerate(self.instance.courses)
+        return self.allowed(i, (j for j, course in courses if course.seats and j not in own))
+
+    def proportional_share(self, i: int) -> Sum:
+        count, courses = len(self.students), self.outside(i, ())
+        seats = tuple([min(count, self.instance.courses[j].seats) for j in courses])
+        return Sum(i, courses, "their proportional share is {worth}", None, seats, count)
+
+    def utilities(self, allocation: Allocation, story: str = "") -> list[Sum]:
+        return [Sum(i, bundle, story, allocation) for i, bundle in enumerate(allocation)]
+
+    def welfare(self, allocation: Allocation, story: str = "") -> Sum:
+        return Sum(None, (), story, allocation)
+
+    def ascending(self, sums: Sequence[Sum]) -> Iterator[tuple[Sequence[Sum], Premises]]:
+        """Each order that the sums may be in, and when they are."""
+        if len(sums) > _MOST_SORTED:
+            raise Undecided("too many orders of students to list")
+        for order in permutations(sums):
+            yield order, tuple(higher >= lower for lower, higher in pairwise(order))
+
+    @cached_property
+    def rivals(self) -> list[Allocation]:
+        """The maximal allocations. With no chores, any other is outdone by one of them."""
+        return self._maximal_allocations(self.instance)
+
+    def splits(self, i: int) -> list[Allocation]:
+        """The same, among copies of student i."""
+        if i not in self._splits:
+            listed = self._maximal_allocations(self.copies_of(i))
+            self._splits[i] = sorted({tuple(sorted(split)) for split in listed})
+        return self._splits[i]
+
+    def copies_of(self, i: int) -> Instance:
+        students = self.instance.students
+        # Once there are more copies than seats, further ones can only hold nothing too.
+        seats = sum(course.seats for course in self.instance.courses)
+        count = len(students) if self.part.copies is None else min(self.part.copies, seats + 1)
+        if count > MOST_COPIES:
+            raise Undecided("too many copies of a student")
+        ids = [one.id for one in students]
+        if count != len(ids):
+            ids = [f"copy {number + 1}" for number in range(count)]
+        return replace(self.instance, students=tuple(replace(students[i], id=one) for one in ids))
+
+    def _maximal_allocations(self, instance: Instance) -> list[Allocation]:
+        from xcheck.engines.brute import ENGINE
+
+        listing = ENGINE.listing(Query(instance, ("maximal",)), self.deadline)
+        if len(listed := list(islice(listing, MOST_LISTED + 1))) > MOST_LISTED:
+            raise Undecided("too many allocations to compare with")
+        return listed
