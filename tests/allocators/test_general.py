@@ -1,12 +1,15 @@
+from itertools import product
+
 import pytest
 
+from tests.allocators.limited import fits, flaws, limited
 from tests.properties.by_definition import Definitions
-from tests.samples import DATA, GRAPHS, needs_real_data, sample
+from tests.samples import DATA, GRAPHS, needs_real_data, sample, untimed
 from xcheck.allocators import enviers
 from xcheck.allocators.registry import run_built_in
 from xcheck.engines.portfolio import Portfolio
 from xcheck.formats.load import load_instance
-from xcheck.model.allocation import welfare
+from xcheck.model.allocation import charity, welfare
 from xcheck.properties.checker import audit
 
 EFX_CC = ("efx", "charity-ef")
@@ -21,7 +24,7 @@ def test_it_is_efx_throughout_and_ends_with_no_envy_of_the_charity(graph):
         allocation = run_built_in(name, instance, trace=trace)
         for offer in trace:
             i = offer.student
-            assert set(offer.bundle) <= naive.charity(bundles), seed
+            assert set(offer.bundle) <= {*naive.charity(bundles), *bundles[i]}, seed
             assert naive.u(i, bundles[i]) == offer.own < offer.best == naive.u(i, offer.bundle)
             bundles[i] = offer.bundle
             assert naive.has(["efx"], bundles), seed
@@ -52,3 +55,31 @@ def test_real_campuses(path, least, most):
     result = audit(instance, allocation, EFX_CC, Portfolio())
     assert (result.violations, result.undecided) == ([], [])
     assert least <= welfare(instance, allocation) <= most
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(3, 1), (2, 1)],
+        [(3, 2, 4), (3, 2, 4)],  # both stop at {a, b} or so, and neither may add a course alone
+        [(9, 1, 1, 1), (9, 2, 1, 3), (8, 1, 2, 1)],
+    ],
+)
+@pytest.mark.parametrize("name", ["general", "high-welfare"])
+def test_with_a_seat_for_everyone_none_is_left_empty(name, rows):
+    everything = tuple(range(len(rows[0])))
+    assert run_built_in(name, untimed(rows, seats=len(rows))) == (everything,) * len(rows)
+
+
+@pytest.mark.parametrize(("name", "part"), [("general", "efx"), ("high-welfare", "ef1")])
+def test_a_wanted_seat_stays_free_only_where_the_guarantee_needs_it(name, part):
+    withheld = 0
+    for seed in range(400):
+        instance = limited(seed, (2, 4), (3, 7), seats=(1, 2), graph="none")
+        bundles = run_built_in(name, instance)
+        for i, j in product(range(len(bundles)), charity(instance, bundles)):
+            more = (*bundles[:i], (*bundles[i], j), *bundles[i + 1 :])
+            if instance.students[i].utilities[j] and fits(instance, i, more[i]):
+                assert part in flaws(instance, more), seed
+                withheld += 1
+    assert withheld or part == "ef1"

@@ -1,9 +1,11 @@
-"""Who envies a conflict-free set of courses, while utilities only rise."""
+"""Who envies a conflict-free set of courses, given what each student holds now."""
 
 from collections.abc import Iterable
 
-from xcheck.allocators.limits import has_budgets
-from xcheck.allocators.mwis import best_subset
+from xcheck.allocators.budget_mwis import budget_mwis
+from xcheck.allocators.holdings import Holdings
+from xcheck.allocators.limits import Limits, has_budgets
+from xcheck.allocators.ties import FILE_ORDER
 from xcheck.model.allocation import Bundle
 from xcheck.model.deadline import Deadline
 from xcheck.model.instance import Instance
@@ -12,40 +14,89 @@ FILTER_FROM = 24  # students; with fewer, asking each one is faster
 
 
 class Enviers:
-    def __init__(self, instance: Instance, own: list[int], deadline: Deadline) -> None:
-        self._instance, self._deadline = instance, deadline
-        self._students, self._own = instance.students, own
-        self._unenvied: set[Bundle] = {()}
+    def __init__(self, instance: Instance, holdings: Holdings, deadline: Deadline) -> None:
+        self._students, self._holdings, self._deadline = instance.students, holdings, deadline
+        self._own = holdings.own
+        self._budgets = {
+            i: Limits.of(instance, student)
+            for i, student in enumerate(instance.students)
+            if has_budgets(student)
+        }
+        self._last = 0  # whoever objected last is likely to object again
         self._filter = None
-        if len(own) >= FILTER_FROM:
+        if len(self._own) >= FILTER_FROM:
             from xcheck.allocators.envy_filter import EnvyFilter
 
             self._filter = EnvyFilter(instance)
 
-    def raised(self, student: int, *, satisfied: bool) -> None:
-        """Note a rise in the student's utility. One who is `satisfied` can envy nothing."""
+    def changed(self, student: int, ceiling: int) -> None:
+        """Note the student's new bundle. No set could be worth more to them than `ceiling`."""
         if self._filter is not None:
-            self._filter.raised(student, self._own[student], satisfied)
+            own, bundle = self._own[student], self._holdings.bundles[student]
+            self._filter.changed(student, bundle, None if own >= ceiling else own)
 
-    def poorest_to_envy(self, courses: Bundle) -> int | None:
-        if courses in self._unenvied:
-            return None
-        own = self._own
+    def poorest_to_envy(self, courses: Bundle, but: int | None = None) -> int | None:
         suspects: Iterable[int]
         if self._filter is None:
-            suspects = sorted(range(len(own)), key=own.__getitem__)
+            suspects = sorted(range(len(self._own)), key=self._own.__getitem__)
         else:
-            suspects = self._filter.suspects(courses)
-        for index in suspects:
-            student = self._students[index]
-            values = [student.utilities[j] for j in courses if j not in student.forbidden]
-            if student.cap is not None and len(values) > student.cap:
-                values = sorted(values, reverse=True)[: student.cap]
-            if sum(values) > own[index] and (
-                not has_budgets(student)
-                or best_subset(self._instance, student, courses, deadline=self._deadline)[0]
-                > own[index]
-            ):
-                return index
-        self._unenvied.add(courses)
+            suspects = self._filter.suspects(courses, up_to_one=False)
+        for i in suspects:
+            if i != but and self._envies(i, courses):
+                return i
         return None
+
+    def allow_efx(self, holder: int, bundle: Bundle) -> bool:
+        """Whether no one else would envy `bundle` without any one of its courses."""
+        return len(bundle) < 2 or all(
+            self.poorest_to_envy(bundle[:at] + bundle[at + 1 :], holder) is None
+            for at in range(len(bundle))
+        )
+
+    def allow_ef1(self, holder: int, bundle: Bundle) -> bool:
+        """Whether everyone else would be EF1 towards `bundle`."""
+        if len(bundle) < 2:
+            return True
+        if self._last != holder and self._envies_up_to_one(self._last, bundle):
+            return False
+        suspects: Iterable[int] = range(len(self._own))
+        if self._filter is not None:
+            suspects = self._filter.suspects(bundle, up_to_one=True)
+        for i in suspects:
+            if i != holder and self._envies_up_to_one(i, bundle):
+                self._last = i
+                return False
+        return True
+
+    def is_ef1_for(self, student: int) -> bool:
+        """Whether the student is EF1 towards everyone else."""
+        bundles = self._holdings.bundles
+        others = range(len(bundles)) if self._filter is None else self._filter.rivals(student)
+        return not any(h != student and self._envies_up_to_one(student, bundles[h]) for h in others)
+
+    def _envies(self, i: int, courses: Bundle) -> bool:
+        student, own = self._students[i], self._own[i]
+        values = [student.utilities[j] for j in courses if j not in student.forbidden]
+        if student.cap is not None and len(values) > student.cap:
+            values = sorted(values, reverse=True)[: student.cap]
+        return sum(values) > own and (
+            i not in self._budgets or self._best(i, self._budgets[i], courses) > own
+        )
+
+    def _envies_up_to_one(self, i: int, courses: Bundle) -> bool:
+        student, own = self._students[i], self._own[i]
+        values = [student.utilities[j] for j in courses if j not in student.forbidden]
+        if len(values) < 2 or not sum(sorted(values, reverse=True)[1 : student.cap]) > own:
+            return False
+        if (limits := self._budgets.get(i)) is None:
+            return True
+        # Under credits, any course may be the most valuable one of the subset that matters.
+        ranked = sorted(limits.addable(courses), key=student.utilities.__getitem__)
+        return any(
+            self._best(i, limits.after(ranked[at : at + 1]), ranked[:at]) > own
+            for at in range(len(ranked) - 1, 0, -1)
+        )
+
+    def _best(self, i: int, limits: Limits, courses: Iterable[int]) -> int:
+        utilities = self._students[i].utilities
+        return budget_mwis(limits, utilities, courses, FILE_ORDER, self._deadline)[0]

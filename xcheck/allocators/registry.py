@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from xcheck.allocators.general import general
 from xcheck.allocators.greedy import greedy, greedy_phase1
+from xcheck.allocators.high_welfare import high_welfare
 from xcheck.allocators.ties import Ties
 from xcheck.model.allocation import Allocation
 from xcheck.model.deadline import NEVER, Deadline
@@ -17,7 +18,7 @@ ALGORITHMS: dict[str, Algorithm] = {
     "greedy": greedy,
     "greedy-phase1": greedy_phase1,
     "general": general,
-    "high-welfare": general,
+    "high-welfare": high_welfare,
 }
 BUILT_IN_NAMES = (*ALGORITHMS, "auto")
 _TIE_SEED = re.compile(r"@(\d{1,18})\Z", re.ASCII)

@@ -28,6 +28,7 @@ def allocate(
     instance: Instance, subject: Subject, deadline: Deadline, *, trace: bool = False
 ) -> CheckResult:
     allocator, note = subject.allocator or "auto", None
+    replace(subject, allocator=allocator).require_suited(instance)
     offers: list[Offer] = []
     if isinstance(allocator, Hook):
         if trace:
@@ -59,6 +60,7 @@ def allocate(
 def check(
     instance: Instance, allocation: Allocation, subject: Subject, deadline: Deadline
 ) -> CheckResult:
+    subject.require_suited(instance)
     outcome = judge_allocation(instance, allocation, subject, deadline, MOST_WITNESSES)
     result = outcome.audit
     violations = [finding.witness for finding in outcome.findings if finding.witness]

@@ -9,7 +9,7 @@ from xcheck.model.instance import Instance
 
 @dataclass(frozen=True, slots=True)
 class Offer:
-    phase: int  # 1 or 2 in Algorithm 1; 0 in the general allocator, which has no phases
+    phase: int  # 1 or 2 in Algorithm 1; 0 in the other allocators, which have no phases
     student: int
     offered: Bundle  # the courses offered, in the order in which they were considered
     accepted: bool
@@ -18,12 +18,14 @@ class Offer:
     bundle: Bundle  # what the student holds afterwards
     returned: Bundle = ()  # what goes back to the charity
     repeats: int = 1  # a declined seat is declined again for each seat that its course has left
+    pending: bool = False  # part of an exchange that the next offer continues
 
 
 def stages(instance: Instance, offers: Iterable[Offer]) -> Iterator[Allocation]:
-    """The allocation after each accepted offer."""
+    """The allocation after each accepted offer, or each whole exchange."""
     bundles: list[Bundle] = [()] * len(instance.students)
     for offer in offers:
         if offer.accepted:
             bundles[offer.student] = offer.bundle
-            yield tuple(bundles)
+            if not offer.pending:
+                yield tuple(bundles)
