@@ -7,7 +7,7 @@ import pytest
 
 from tests.allocators.limited import fits, flaws, limited
 from tests.samples import DATA, needs_real_data, sample, untimed
-from xcheck.allocators import enviers, exchanges
+from xcheck.allocators import enviers
 from xcheck.allocators.registry import run_built_in
 from xcheck.engines.portfolio import Portfolio
 from xcheck.formats.load import load_instance
@@ -73,8 +73,7 @@ def test_welfare_is_near_the_best_that_ef1_allows():
 
 
 @needs_real_data
-def test_umass_with_a_quarter_of_the_seats(monkeypatch):
-    monkeypatch.setattr(exchanges, "_TURNS", 5_000)
+def test_umass_with_a_quarter_of_the_seats():
     instance = load_instance(DATA / "umass")
     scarce = tuple(replace(one, seats=math.ceil(one.seats / 4)) for one in instance.courses)
     instance = replace(instance, courses=scarce)
