@@ -9,6 +9,10 @@ from xcheck.formats.places import at, shown
 from xcheck.model.course import Course
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance, Number, Student
+from xcheck.model.utilities import SparseRow, is_sparse
+
+# The courses that have a utility, or None for all of them; and those utilities.
+_Row = tuple[tuple[int, ...] | None, tuple[Number, ...]]
 
 
 class InstanceBuilder:
@@ -21,7 +25,8 @@ class InstanceBuilder:
         self._timed: dict[str, str] = {}  # a way to give times, and a course that uses it
         self._conflicts: dict[tuple[int, int], None] = {}
         self._students: dict[str, tuple[Student, int]] = {}  # with the number of their row
-        self._rows: dict[tuple[Number, ...], int] = {}
+        self._rows: dict[_Row, int] = {}
+        self._valued_courses: dict[int, Number] = {}  # those whose own utility is not 0
         self._default_row: int | None = None
         self._forbidden_sets: dict[frozenset[int], frozenset[int]] = {}
         self._has_fractions = False
@@ -61,6 +66,8 @@ class InstanceBuilder:
             uses = " and ".join(f"{shown(name)} has {way}" for way, name in self._timed.items())
             raise InputError(f"{uses}; one instance cannot mix the two")
         self.course_index[course.id] = len(self._courses)
+        if utility:
+            self._valued_courses[len(self._courses)] = utility
         self._courses.append(course)
         self._course_utilities.append(utility)
 
@@ -97,22 +104,35 @@ class InstanceBuilder:
     def _row_number(self, utilities: Mapping[int, Number]) -> int:
         if not utilities and self._default_row is not None:
             return self._default_row
-        row = self._course_utilities.copy()
-        for course, utility in utilities.items():
-            row[course] = utility
-        number = self._rows.setdefault(tuple(row), len(self._rows))
+        number = self._rows.setdefault(self._row(utilities), len(self._rows))
         if not utilities:
             self._default_row = number
         return number
 
-    def _scaled_rows(self) -> tuple[Sequence[tuple[int, ...]], int]:
+    def _row(self, utilities: Mapping[int, Number]) -> _Row:
+        if is_sparse(len(self._courses), len(self._valued_courses)):
+            merged = {**self._valued_courses, **utilities}
+            courses = tuple(sorted(filter(merged.__getitem__, merged)))
+            if is_sparse(len(self._courses), len(courses)):
+                return courses, tuple(map(merged.__getitem__, courses))
+        row = self._course_utilities.copy()
+        for course, utility in utilities.items():
+            row[course] = utility
+        return None, tuple(row)
+
+    def _scaled_rows(self) -> tuple[list[Sequence[int]], int]:
         """The rows as integers, and the fewest decimals that make them so."""
-        if not self._has_fractions:
-            return cast("list[tuple[int, ...]]", list(self._rows)), 0
-        distinct = set[Number]().union(*self._rows)
-        decimals = max(map(values.decimals_needed, distinct), default=0)
-        scaled = {}
-        for utility in distinct:
-            numerator, denominator = utility.as_integer_ratio()
-            scaled[utility] = numerator * 10**decimals // denominator
-        return [tuple(map(scaled.__getitem__, row)) for row in self._rows], decimals
+        rows, decimals = cast("list[tuple[int, ...]]", [row for _, row in self._rows]), 0
+        if self._has_fractions:
+            distinct = set[Number]().union(*rows)
+            decimals = max(map(values.decimals_needed, distinct), default=0)
+            scaled = {}
+            for utility in distinct:
+                numerator, denominator = utility.as_integer_ratio()
+                scaled[utility] = numerator * 10**decimals // denominator
+            rows = [tuple(map(scaled.__getitem__, row)) for row in rows]
+        length = len(self._courses)
+        return [
+            row if courses is None else SparseRow(length, dict(zip(courses, row, strict=True)))
+            for (courses, _), row in zip(self._rows, rows, strict=True)
+        ], decimals

@@ -9,6 +9,7 @@ from xcheck.formats.files import accessing, read_text
 from xcheck.formats.places import at, warn
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance
+from xcheck.model.utilities import nonzero
 
 FOLDER_FILES = ("courses.csv", "students.csv")
 
@@ -22,7 +23,7 @@ def instance_from_folder(folder: Path) -> Instance:
             add(builder, text, path)
     with at(str(folder)):
         instance = builder.build()
-    if not any(any(student.utilities) for student in instance.students):
+    if not any(nonzero(student.utilities) for student in instance.students):
         warn(f"{paths[1]}: no student has a utility above 0, so no one can envy anything.")
     return instance
 

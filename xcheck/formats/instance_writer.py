@@ -8,6 +8,7 @@ from xcheck.formats.days import spell_days
 from xcheck.model.allocation import course_ids
 from xcheck.model.course import Course, clock
 from xcheck.model.instance import Instance
+from xcheck.model.utilities import rated
 
 FORMAT = 1
 _EXTENSIONS = ("credits", "category", "start_date", "end_date")  # of a course
@@ -28,8 +29,10 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         if student.cap is not None:
             entry["cap"] = student.cap
         if not shared:
-            units = map(instance.in_units, student.utilities)
-            entry["utilities"] = dict(zip(instance.course_index, units, strict=True))
+            row = student.utilities
+            entry["utilities"] = {
+                instance.courses[course].id: instance.in_units(row[course]) for course in rated(row)
+            }
         if student.forbidden:
             entry["forbidden"] = course_ids(instance, sorted(student.forbidden))
         if student.credit_cap is not None:
