@@ -1,11 +1,13 @@
 import math
 from itertools import combinations, permutations, product
 
+import networkx as nx
 import pytest
 
 from xcheck.families import shapes
 from xcheck.families.family import Family
-from xcheck.families.graphs import distinct_timetables
+from xcheck.families.graphs import canonical, count_distinct, distinct_timetables
+from xcheck.model.conflicts import mask_of
 from xcheck.model.linear import meets
 
 GRAPHS = ["interval", "weekly", "any", "none"]
@@ -59,12 +61,18 @@ def test_timed_courses_are_listed_by_end_and_no_two_end_together(graph):
 )
 def test_graphs_are_counted_up_to_isomorphism(graph, counts):
     assert [len(list(distinct_timetables(graph, m))) for m in range(len(counts))] == counts
+    assert [count_distinct(graph, m) for m in range(len(counts))] == counts
 
 
-def test_graphs_beyond_the_atlas_are_grown_completely(monkeypatch):
-    monkeypatch.setattr("xcheck.families.graphs.ATLAS_NODES", 3)
-    grown = [len(list(distinct_timetables(graph, 5))) for graph in ("any", "weekly", "interval")]
-    assert grown == [34, 34, 27]
+def test_there_are_12346_graphs_on_8_courses():
+    assert [count_distinct("any", m) for m in (8, 9)] == [12_346, 274_668]
+    assert sum(1 for _ in distinct_timetables("any", 8)) == 12_346
+
+
+def test_the_graphs_are_those_of_the_atlas():
+    atlas = [one for one in nx.graph_atlas_g() if len(one) == 6]
+    forms = {canonical(tuple(mask_of(one[j]) for j in range(6))) for one in atlas}
+    assert forms == {one.conflicts for one in distinct_timetables("any", 6)}
 
 
 def structure(instance, courses=None, students=None):

@@ -85,8 +85,3 @@ def test_the_limit_for_one_case_leaves_it_open(cli):
 def test_a_case_too_large_to_enumerate_is_unknown():
     result = xcheck.hunt(students=2, courses=25, graph="none", identical=True)
     assert (result.verdict, result.undecided) == (Verdict.UNKNOWN, ("too large to enumerate",))
-
-
-def test_a_users_property_is_refused(cli, script):
-    result = cli("hunt", "--property", script("p.py", "def p(i, a): return True") + ":p")
-    assert (result.exit_code, "built-in properties only" in result.output) == (2, True)

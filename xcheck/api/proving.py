@@ -31,8 +31,14 @@ def prove(
     out: FilePath | None = None,
     **family: Unpack[FamilyOptions],
 ) -> CampaignResult:
-    """Shows that an allocator, by default `greedy`, has the properties for all utilities."""
-    from xcheck.campaigns.prove import prove
+    """Shows that an allocator, by default `greedy`, has the properties for all utilities.
+
+    With `given`, it shows that of every allocation that has the given properties.
+    """
+    if given:
+        from xcheck.campaigns.given import prove_given as prove
+    else:
+        from xcheck.campaigns.prove import prove
 
     subject = subject_of(
         allocator or (None if given else "greedy"),

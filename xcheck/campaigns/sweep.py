@@ -31,6 +31,7 @@ class Sweep:
     covers: str = REALS  # the least that any case covers
     vacuous: bool = True
     larger: str | None = None
+    notes: set[str] = field(default_factory=set)
     findings: tuple[Finding, ...] = ()
     undecided: list[str] = field(default_factory=list)
     open_cases: list[str] = field(default_factory=list)
@@ -38,6 +39,8 @@ class Sweep:
     def scope(self, subject: Subject, family: Family, total: int | None) -> dict[str, object]:
         return {
             "properties": list(subject.properties),
+            **({"given": list(subject.given)} if subject.given else {}),
+            **({"assume": subject.assume.label} if subject.assume else {}),
             **family.to_json(),
             "utilities": None if self.findings or self.undecided else self.covers,
             "cases": total,
@@ -50,6 +53,7 @@ class Sweep:
         self.cases, self.work = self.cases + 1, self.work + settled.work
         self.covers = min(self.covers, settled.covers, key=COVERAGE.index)
         self.vacuous &= settled.vacuous
+        self.notes |= settled.notes
         self.larger = self.larger or settled.larger
 
     def leave_open(self, shape: Shape, reasons: Iterable[str]) -> None:
@@ -87,7 +91,8 @@ def sweep(
                 result.leave_open(shape, [OUT_OF_TIME])
                 return
             else:
-                yield Case(number, shape, subject, run.deadline, run.certificate is not None)
+                certify, over_reals = run.certificate is not None, result.covers == REALS
+                yield Case(number, shape, subject, run.deadline, certify, over_reals)
 
     run.observer.begin("cases", total)
     finished = False

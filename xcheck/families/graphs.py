@@ -1,51 +1,119 @@
-"""One timetable for each conflict graph, up to isomorphism."""
+"""One timetable for each conflict graph, up to isomorphism. A graph is a bit mask per course."""
 
-import warnings
-from collections import defaultdict
+import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache
-
-import networkx as nx
+from itertools import combinations
 
 from xcheck.families.shapes import patterns, timetable_of
-from xcheck.model.conflicts import members
+from xcheck.model.conflicts import mask_of, members
 from xcheck.model.instance import Instance
 
-ATLAS_NODES = 7
+Graph = tuple[int, ...]
+MOST_SORTED = 7  # courses
+_MOST_COUNTED = 12
 
 
 def distinct_timetables(graph: str, m: int) -> Iterable[Instance]:
-    """Up to ATLAS_NODES courses, fewest conflicts first. Beyond, as they are found."""
+    """Up to MOST_SORTED courses, fewest conflicts first. Beyond, as they are found."""
+    return _sorted_timetables(graph, m) if m <= MOST_SORTED else _timetables(graph, m)
+
+
+def count_distinct(graph: str, m: int) -> int | None:
+    """None if it would take long. Where it can, it counts without listing, as a check on that."""
     if graph == "none":
-        return patterns(graph, m)
-    if m <= ATLAS_NODES:
-        return _small_timetables(graph, m)
+        return 1
     if graph == "interval":
-        return _distinct(patterns(graph, m))
-    grown = (
-        timetable_of(graph, m, [*smaller.conflicting_pairs(), *((j, m - 1) for j in members(mask))])
-        for smaller in distinct_timetables(graph, m - 1)
-        for mask in range(1 << m - 1)
-    )
-    return _distinct(grown)
+        return len(_sorted_timetables(graph, m)) if m <= MOST_SORTED else None
+    if m > _MOST_COUNTED:
+        return None
+    # Burnside's lemma: the mean number of graphs that a permutation of the courses keeps.
+    kept = 0
+    for cycles in _partitions(m, m):
+        orbits = sum(length // 2 for length in cycles)
+        orbits += sum(math.gcd(*pair) for pair in combinations(cycles, 2))
+        repeats = math.prod(map(math.factorial, Counter(cycles).values()))
+        kept += math.factorial(m) // (math.prod(cycles) * repeats) << orbits
+    return kept // math.factorial(m)
+
+
+def canonical(graph: Graph) -> Graph:
+    """A renumbering that is the same for all isomorphic graphs."""
+    return min(_renumberings(graph, [(1 << len(graph)) - 1] if graph else []))
 
 
 @cache
-def _small_timetables(graph: str, m: int) -> list[Instance]:
-    if graph == "interval":
-        return sorted(_distinct(patterns(graph, m)), key=lambda one: len(one.conflicting_pairs()))
-    atlas = [one for one in nx.graph_atlas_g() if len(one) == m]
-    return [timetable_of(graph, m, sorted(one.edges)) for one in atlas]
+def _sorted_timetables(graph: str, m: int) -> list[Instance]:
+    return sorted(_timetables(graph, m), key=lambda one: sum(map(int.bit_count, one.conflicts)))
 
 
-def _distinct(timetables: Iterable[Instance]) -> Iterator[Instance]:
-    seen: dict[str, list[nx.Graph[int]]] = defaultdict(list)
-    for timetable in timetables:
-        graph: nx.Graph[int] = nx.empty_graph(len(timetable.courses))
-        graph.add_edges_from(timetable.conflicting_pairs())
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about hashes that changed between versions
-            alike = seen[nx.weisfeiler_lehman_graph_hash(graph)]
-        if not any(nx.is_isomorphic(graph, other) for other in alike):
-            alike.append(graph)
+def _timetables(graph: str, m: int) -> Iterator[Instance]:
+    if graph in ("any", "weekly"):
+        for one in _graphs(m):
+            pairs = [(a, b) for a, b in combinations(range(m), 2) if one[a] >> b & 1]
+            yield timetable_of(graph, m, pairs)
+        return
+    seen = set()
+    for timetable in patterns(graph, m):
+        if (form := canonical(timetable.conflicts)) not in seen:
+            seen.add(form)
             yield timetable
+
+
+def _graphs(m: int) -> Iterator[Graph]:
+    """Each is a smaller one and a course with no more conflicts than any other."""
+    if not m:
+        yield ()
+        return
+    seen = set()
+    for smaller in _graphs(m - 1):
+        degrees = list(map(int.bit_count, smaller))
+        for degree in range(min(degrees, default=-1) + 2):
+            needy = mask_of(j for j, other in enumerate(degrees) if other < degree)
+            for mask in map(mask_of, combinations(range(m - 1), degree)):
+                if mask & needy == needy:
+                    rows = [row | (mask >> j & 1) << m - 1 for j, row in enumerate(smaller)]
+                    if (form := canonical((*rows, mask))) not in seen:
+                        seen.add(form)
+                        yield form
+
+
+def _renumberings(graph: Graph, cells: list[int]) -> Iterator[Graph]:
+    """Sorts the courses by their conflicts with each cell, and breaks what ties are left."""
+    cells = _refined(graph, cells)
+    at = next((k for k, cell in enumerate(cells) if cell & cell - 1), None)
+    if at is None:
+        rows = [graph[cell.bit_length() - 1] for cell in cells]
+        yield tuple([sum([1 << k for k, cell in enumerate(cells) if row & cell]) for row in rows])
+        return
+    tried: list[int] = []
+    for a in members(cells[at]):
+        if all((graph[a] ^ graph[b]) & ~(1 << a | 1 << b) for b in tried):  # twins give the same
+            tried.append(a)
+            split = [1 << a, cells[at] ^ 1 << a]
+            yield from _renumberings(graph, cells[:at] + split + cells[at + 1 :])
+
+
+def _refined(graph: Graph, cells: list[int]) -> list[int]:
+    while True:
+        finer = []
+        for cell in cells:
+            if not cell & cell - 1:
+                finer.append(cell)
+                continue
+            parts: dict[tuple[int, ...], int] = {}
+            for j in members(cell):
+                key = tuple([(graph[j] & other).bit_count() for other in cells])
+                parts[key] = parts.get(key, 0) | 1 << j
+            finer += [parts[key] for key in sorted(parts)]
+        if len(finer) == len(cells):
+            return cells
+        cells = finer
+
+
+def _partitions(total: int, most: int) -> Iterator[tuple[int, ...]]:
+    if not total:
+        yield ()
+    for first in range(1, min(total, most) + 1):
+        yield from ((first, *rest) for rest in _partitions(total - first, first))

@@ -1,14 +1,20 @@
 """Linear conditions on unknown utilities."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import mul
 
 Point = tuple[int, ...]  # a value for each unknown
 Constraint = tuple[tuple[int, ...], int]  # coefficients . point >= bound
+Demand = Sequence[Sequence[Constraint]]  # all the constraints of at least one of these ways
 
 
 def meets(point: Point, constraint: Constraint) -> bool:
     return bool(sum(map(mul, point, constraint[0])) >= constraint[1])
+
+
+def satisfies(point: Point, demand: Demand) -> bool:
+    return any(all(meets(point, constraint) for constraint in way) for way in demand)
 
 
 def opposite(constraint: Constraint) -> Constraint:
@@ -23,6 +29,23 @@ class Box:
     size: int
     low: int
     high: int
+
+    @property
+    def signs(self) -> "Box":
+        """The box that stands for all reals of these signs. It keeps 0."""
+        return Box(self.size, -(self.low < 0), int(self.high > 0 or self.low >= 0))
+
+    @property
+    def centre(self) -> int:
+        """The value nearest to 0."""
+        return max(self.low, min(self.high, 0))
+
+    def within(self, radius: int) -> "Box":
+        centre = self.centre
+        return Box(self.size, max(self.low, centre - radius), min(self.high, centre + radius))
+
+    def contains(self, point: Point) -> bool:
+        return all(self.low <= value <= self.high for value in point)
 
     def settles(self, constraint: Constraint) -> bool | None:
         """True if every point meets the constraint, False if none does, else None."""

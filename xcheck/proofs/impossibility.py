@@ -1,130 +1,94 @@
-"""Lets CP-SAT choose utilities for one shape so that no allocation has the properties.
+"""Looks for utilities under which no allocation of a shape has the properties.
 
-CP-SAT proposes utilities, enumeration looks for fair allocations under them, and each one that
-it finds becomes the demand "this allocation must fail". It ends when there is no fair allocation,
-or when no utilities meet all the demands.
+Each fair allocation that turns up becomes the demand "this allocation must fail". That ends with
+utilities under which none is fair, or with no utilities that meet all the demands.
 """
 
-from collections.abc import Iterator
+import math
 from dataclasses import replace
-from itertools import combinations, islice
+from itertools import islice
 
-from xcheck.engines.brute import ENGINE as ENUMERATION
-from xcheck.engines.cpsat.points import PointSearch
-from xcheck.engines.protocol import Query
-from xcheck.families.shapes import Shape
 from xcheck.judges.existence import ExistenceJudge
-from xcheck.judges.outcome import Outcome, outcome_of
+from xcheck.judges.given import passing
+from xcheck.judges.outcome import Judge
 from xcheck.model.allocation import Allocation, named
-from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
-from xcheck.model.linear import Box, Constraint, Point, meets
+from xcheck.model.linear import Demand, Point, satisfies
+from xcheck.proofs import symmetry
+from xcheck.proofs.candidates import Candidates
+from xcheck.proofs.questions import Question, UsersCode
+from xcheck.proofs.refutation import settle
 from xcheck.proofs.settled import Case, Settled
-from xcheck.properties.conditions import Conditions, Way
+from xcheck.properties.conditions import Conditions
+from xcheck.subjects.subject import DEFAULT_TIMEOUT, Subject
 
-_LISTED, _COMPARED, _ADDED = 600, 100, 5  # allocations, in each round
-_CEILINGS = (1, 2, 3, 4, 6, 9, 14, 20, 40, 100)  # above the lowest utility, for a small hit
+_ADDED = 8  # allocations, in each round
 
 
 def hunt_case(case: Case) -> Settled:
+    """The subject's timeout is the limit for the whole case."""
     deadline = case.deadline.within(case.subject.timeout)
-    hunter, settled = _Hunter(replace(case, deadline=deadline)), Settled()
-    try:
-        point = hunter.hit(case.shape.box, deadline)
-        if point is not None:
-            instance = case.shape.at(hunter.smaller(point, deadline))
-            # A hit that the end of the run overtakes still gets its moment to be confirmed.
-            limit = Deadline.after(max(2.0, deadline.remaining))
-            outcome = outcome_of(ExistenceJudge(case.subject, ("brute",)), instance, limit)
-            settled.finding = next(iter(outcome.findings), None)
-            settled.undecided = outcome.undecided or ["a hit was not confirmed"]
-    except Undecided as reason:
-        alone = deadline.passed and not case.deadline.passed
-        settled.undecided.append("a case reached its --timeout" if alone else str(reason))
-    except Disagreement as sides:
-        outcome = Outcome(case.shape.at(hunter.point), None, case.subject.properties)
-        outcome.disagreed("hunt", sides)
-        settled.finding = outcome.findings[0]
-    settled.work = len(hunter.demands)
+    settled = settle(replace(case, deadline=deadline, subject=patient(case.subject)), _Existence)
+    if settled.undecided and deadline.passed and not case.deadline.passed:
+        settled.undecided = ["a case reached its --timeout"]
     return settled
 
 
-class _Hunter:
-    def __init__(self, case: Case) -> None:
-        self._shape, self._parts, box = case.shape, case.subject.parts, case.shape.box
-        instance, unknowns = case.shape.instance, case.shape.unknowns
-        self._conditions = Conditions(instance, unknowns, box, case.deadline)
-        roles = [
-            (row, student.limit, student.forbidden)
-            for row, student in zip(unknowns, instance.students, strict=True)
-        ]
-        self._roles = [roles.index(role) for role in roles]  # equal for interchangeable students
-        self._known: dict[object, list[Way]] = {}
-        self.demands: list[list[Way]] = []
-        self.point: Point = (min(box.high, box.low + 1),) * box.size
+def patient(subject: Subject) -> Subject:
+    """Where a case has no time limit, one call of the user's code still has."""
+    return replace(subject, timeout=DEFAULT_TIMEOUT) if subject.timeout == math.inf else subject
 
-    def hit(self, box: Box, deadline: Deadline) -> Point | None:
-        search = PointSearch(box)
-        for constraint in _twins_in_order(self._shape):
-            search.require(constraint)
-        for ways in self.demands:
-            search.require_one_of(ways)
-        point = search.find(deadline) if self.demands else self.point
-        while point is not None:
-            self.point = point
-            demands = self._hardest_to_break(deadline)
-            if not demands:
-                return point
-            self.demands += demands
-            if not demands[0]:  # an allocation that is fair whatever the utilities
-                return None
-            for ways in demands:
-                search.require_one_of(ways)
-            point = search.find(deadline)
-        return None
 
-    def smaller(self, point: Point, deadline: Deadline) -> Point:
-        box = self._shape.box
-        try:
-            for ceiling in (box.low + step for step in _CEILINGS):
-                if ceiling >= max(point, default=0):
-                    break
-                if (small := self.hit(replace(box, high=ceiling), deadline)) is not None:
-                    return small
-        except Undecided:
-            pass
-        return point
+class _Existence(Question):
+    def __init__(self, case: Case, code: UsersCode) -> None:
+        super().__init__(case, code)
+        self.judge: Judge = ExistenceJudge(case.subject, ("brute",))
+        self._allocations: list[Allocation] = []
+        self._symmetries: list[symmetry.Symmetry] = []
 
-    def _hardest_to_break(self, deadline: Deadline) -> list[list[Way]]:
-        """Of the fair allocations at the point, the ways to fail of those with the fewest."""
-        instance = self._shape.at(self.point)
-        found: dict[object, Allocation] = {}
-        for allocation in islice(
-            ENUMERATION.listing(Query(instance, self._parts), deadline), _LISTED
-        ):
-            key: object = tuple(sorted(zip(self._roles, allocation, strict=True)))
-            found.setdefault(key, allocation)
-            if key not in self._known:
-                self._known[key] = self._conditions.ways_to_fail(allocation, self._parts)
-            if len(found) == _COMPARED:
-                break
-        chosen = sorted(found, key=lambda key: len(self._known[key]))[:_ADDED]
-        for key in chosen:
-            if any(all(meets(self.point, one) for one in way) for way in self._known[key]):
-                question = f"the allocation {named(instance, found[key])}"
+    @property
+    def work(self) -> int:
+        return len(self._allocations)
+
+    def questions(self) -> list[Question]:
+        shape, subject, deadline = self.case.shape, self.case.subject, self.case.deadline
+        anonymous = not subject.own_properties
+        self._candidates = Candidates(shape, subject.parts, deadline, anonymous=anonymous)
+        if not self._candidates.are_listed:
+            self.judge = ExistenceJudge(subject)
+        self._conditions = Conditions(shape.instance, shape.unknowns, shape.box.signs, deadline)
+        if not subject.hooks:
+            self._symmetries = symmetry.course_symmetries(shape.instance)
+            self.demands += symmetry.course_order(shape, self._symmetries)
+            if not self.case.certify:  # the checker knows no such argument
+                self.demands += symmetry.student_order(shape, first=bool(self._symmetries))
+        return [self]
+
+    def premises(self) -> list[Question] | None:
+        return [Question(self.case, self.code)] if self.case.subject.assume else None
+
+    def proof(self) -> bytes:
+        from xcheck.proofs.certificates.cases import certify
+
+        case = self.case
+        return certify(case.shape, case.subject, self._allocations, self._symmetries, case.deadline)
+
+    def objections(self, point: Point) -> list[Demand]:
+        if demands := super().objections(point):
+            return demands
+        subject, instance = self.case.subject, self.case.shape.at(point)
+        found = self._candidates.at(instance)
+        fair = passing(subject.own_properties, instance, found, subject.timeout, self.case.deadline)
+        for allocation in islice(fair, _ADDED if self._candidates.are_listed else 1):
+            ways: Demand = self._conditions.ways_to_fail(allocation, subject.parts)
+            if satisfies(point, ways):
+                question = f"the allocation {named(instance, allocation)}"
                 raise Disagreement(question, {"brute": "holds", "conditions": "fails"})
-        return [self._known[key] for key in chosen]
-
-
-def _twins_in_order(shape: Shape) -> Iterator[Constraint]:
-    """Courses that differ only in name can swap utilities, so the first student's may ascend."""
-    instance = shape.instance
-    for a, b in combinations(range(len(instance.courses)), 2) if instance.students else ():
-        pair = 1 << a | 1 << b
-        if (
-            instance.conflicts[a] | pair == instance.conflicts[b] | pair
-            and instance.courses[a].seats == instance.courses[b].seats
-            and all((a in one.forbidden) == (b in one.forbidden) for one in instance.students)
-        ):
-            factors = {shape.unknowns[0][a]: -1, shape.unknowns[0][b]: 1}
-            yield tuple(factors.get(unknown, 0) for unknown in range(shape.box.size)), 0
+            is_fair, exits = self.code.all_hold(subject.own_properties, point, allocation)
+            if not is_fair:
+                raise Undecided("a property answered differently on symbolic utilities")
+            self._allocations.append(allocation)
+            demands.append([*ways, *exits])
+            if not demands[-1]:  # it is fair whatever the utilities
+                break
+        return demands

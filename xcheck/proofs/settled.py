@@ -19,6 +19,7 @@ class Case:
     subject: Subject
     deadline: Deadline
     certify: bool = False
+    over_reals: bool = True  # False once another case has limited the result to the range
 
 
 @dataclass(slots=True)
@@ -32,16 +33,17 @@ class Settled:
     covers: str = RANGE  # the utilities for which the claim holds
     vacuous: bool = False  # it holds because nothing in the range meets what is assumed or given
     larger: str | None = None  # describes a counterexample outside the range
+    notes: frozenset[str] = frozenset()  # what the proof had to vary or assume
     proof: bytes | None = None  # this case's part of a certificate
 
     @property
     def summary(self) -> list[Any]:
         """What a later run needs of a case that holds, as JSON."""
-        return [self.work, self.covers, self.vacuous, self.larger]
+        return [self.work, self.covers, self.vacuous, self.larger, sorted(self.notes)]
 
     @classmethod
     def resumed(cls, summary: list[Any] | int) -> "Settled":
         if isinstance(summary, int):
             return cls(summary)
-        work, covers, vacuous, larger = summary
-        return cls(work, covers=covers, vacuous=vacuous, larger=larger)
+        work, covers, vacuous, larger, notes = summary
+        return cls(work, covers=covers, vacuous=vacuous, larger=larger, notes=frozenset(notes))

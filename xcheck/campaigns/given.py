@@ -1,0 +1,20 @@
+"""The `prove --given` command."""
+
+from collections.abc import Mapping
+
+from xcheck.campaigns.theorem import instances_of, settle_family
+from xcheck.families.family import Bounds, Family
+from xcheck.model.results import CampaignResult
+from xcheck.proofs.implication import given_case
+from xcheck.subjects.subject import Subject
+from xcheck.workers.run import Run
+
+_DEFAULT = Family(Bounds(1, 2), Bounds(1, 4), Bounds(1, 3), utility=Bounds(0, 1000))
+
+
+def prove_given(subject: Subject, options: Mapping[str, object], run: Run) -> CampaignResult:
+    given, asked = " and ".join(subject.given), " and ".join(subject.properties)
+    family = _DEFAULT.having(options)
+    where = instances_of(subject, family).rstrip(",")
+    claim = f"every allocation that is {given} is also {asked}, on {where}"
+    return settle_family("prove", given_case, claim, subject, family, run)

@@ -1,0 +1,92 @@
+"""Judges every allocation of an instance that has the given properties."""
+
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from xcheck.engines.portfolio import Portfolio, engine
+from xcheck.engines.protocol import Query
+from xcheck.judges.calls import property_answers
+from xcheck.judges.direct import rule_on
+from xcheck.judges.outcome import Outcome
+from xcheck.model.allocation import Allocation, named
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Disagreement, Undecided
+from xcheck.model.instance import Instance
+from xcheck.properties.checker import verifier
+from xcheck.subjects.conversation import Misbehaviour
+from xcheck.subjects.hook import Hook
+from xcheck.subjects.subject import Subject
+
+_AT_ONCE = 40  # allocations in one request to a user's property
+
+
+@dataclass(frozen=True, slots=True)
+class GivenJudge:
+    """Enumeration names a suspect, and the direct checker rules on both sides of it."""
+
+    subject: Subject
+
+    def outcomes(
+        self, instances: Sequence[Instance], deadline: Deadline
+    ) -> Generator[Outcome, None, None]:
+        for instance in instances:
+            deadline.check()
+            outcome = Outcome(instance, None, self.subject.properties)
+            try:
+                self._judge(outcome, deadline)
+            except Disagreement as sides:
+                outcome.disagreed("given", sides)
+            except Undecided as reason:
+                outcome.undecided.append(str(reason))
+            yield outcome
+
+    def _judge(self, outcome: Outcome, deadline: Deadline) -> None:
+        subject, instance = self.subject, outcome.instance
+        given = self._having(instance, subject.given_parts, subject.own_given, None, deadline)
+        if not given:
+            return
+        outcome.comparisons.append("given")
+        parts = (*subject.given_parts, *subject.parts)
+        fair = set(self._having(instance, parts, subject.own_properties, set(given), deadline))
+        suspect = next((allocation for allocation in given if allocation not in fair), None)
+        if suspect is None:
+            return
+        portfolio, held = Portfolio(deadline=deadline, confirm=False), named(instance, suspect)
+        if flaw := verifier(instance, subject.given_parts, portfolio)(suspect):
+            raise Disagreement(f"the allocation {held}", {"brute": "holds", "direct": flaw})
+        rule_on(outcome, suspect, subject, portfolio, deadline)
+        if not outcome.findings and not outcome.undecided:
+            if subject.own_properties:
+                raise Undecided("a property gave two answers about one allocation")
+            raise Disagreement(f"the allocation {held}", {"brute": "fails", "direct": "holds"})
+
+    def _having(
+        self,
+        instance: Instance,
+        parts: tuple[str, ...],
+        hooks: Sequence[Hook],
+        among: set[Allocation] | None,
+        deadline: Deadline,
+    ) -> list[Allocation]:
+        listing = engine("brute").listing(Query(instance, parts), deadline)
+        found = (one for one in listing if among is None or one in among)
+        return list(passing(hooks, instance, found, self.subject.timeout, deadline))
+
+
+def passing(
+    hooks: Sequence[Hook],
+    instance: Instance,
+    allocations: Iterable[Allocation],
+    timeout: float,
+    deadline: Deadline,
+) -> Iterator[Allocation]:
+    """Those that have all these properties of the user's. It reads no further than it must."""
+    allocations = iter(allocations)
+    while batch := list(islice(allocations, _AT_ONCE if hooks else 1)):
+        for hook in hooks:
+            truths = property_answers(hook, instance, batch, timeout, deadline)
+            if isinstance(truths, Misbehaviour):
+                raise Undecided(f"the property {hook.label} {truths.story}")
+            batch = [one for one, truth in zip(batch, truths, strict=True) if truth]
+        yield from batch

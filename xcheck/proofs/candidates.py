@@ -1,0 +1,78 @@
+"""Finds the allocations of a shape with some built-in properties, as its utilities change."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from xcheck.engines.brute.engine import TESTS
+from xcheck.engines.brute.enumeration import TOO_LARGE, Integers
+from xcheck.engines.brute.space import Space
+from xcheck.engines.portfolio import Portfolio
+from xcheck.engines.protocol import Query
+from xcheck.families.shapes import Shape
+from xcheck.model.allocation import Allocation
+from xcheck.model.conflicts import members
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
+from xcheck.model.instance import Instance
+from xcheck.model.part import parse_part
+from xcheck.proofs.symmetry import alike_students
+from xcheck.properties.checker import verifier
+
+STRUCTURAL = ("complete", "maximal")  # they hold or not whatever the utilities are
+
+
+class Candidates:
+    def __init__(
+        self, shape: Shape, parts: Sequence[str], deadline: Deadline, *, anonymous: bool
+    ) -> None:
+        """If `anonymous`, students who are the same in everything need not swap bundles."""
+        self._parts, self._deadline = tuple(parts), deadline
+        space = Space(shape.instance, deadline)
+        self._rows: Integers | None = None  # None if there are too many
+        try:
+            rows = space.everything
+        except Undecided:
+            deadline.check()
+            return
+        for i, h in alike_students(shape.instance) if anonymous and shape.family.identical else ():
+            rows = rows[rows[:, i] <= rows[:, h]]
+        self._rows = _having(space, rows, [part for part in parts if part in STRUCTURAL])
+
+    def every(self) -> Iterator[Allocation]:
+        """All that can have the properties at some point."""
+        if self._rows is None:
+            raise Undecided(TOO_LARGE)
+        return map(_allocation, self._rows)
+
+    def at(self, instance: Instance) -> Iterator[Allocation]:
+        """Those that leave the worst-off student best off come first: they stay fair longest."""
+        deadline = self._deadline
+        if self._rows is None:
+            verify = verifier(instance, self._parts, Portfolio(deadline=deadline, confirm=False))
+            found = Portfolio(("cpsat",), deadline).search(Query(instance, self._parts), verify)
+            if (allocation := found.agreed()) is not None:
+                yield allocation
+                raise Undecided(TOO_LARGE)  # to list the others
+            return
+        space = Space(instance, deadline)
+        rows = _having(space, self._rows, [part for part in self._parts if part not in STRUCTURAL])
+        totals = [sum(map(abs, student.utilities)) or 1 for student in instance.students]
+        least = (space.own(rows) / np.array(totals)).min(axis=1, initial=np.inf)
+        for index in np.argsort(-least, kind="stable"):
+            yield _allocation(rows[index])
+
+    @property
+    def are_listed(self) -> bool:
+        return self._rows is not None
+
+
+def _having(space: Space, rows: Integers, parts: Sequence[str]) -> Integers:
+    for part in map(parse_part, parts):
+        space.deadline.check()
+        rows = rows[TESTS[part.name](space, rows, part)] if len(rows) else rows
+    return rows
+
+
+def _allocation(row: Integers) -> Allocation:
+    return tuple(tuple(members(mask)) for mask in row.tolist())

@@ -1,0 +1,97 @@
+"""Looks for utilities and an allocation of a shape with the given properties but not the others."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from xcheck.judges.given import GivenJudge
+from xcheck.judges.outcome import Judge
+from xcheck.model.allocation import Allocation
+from xcheck.model.linear import Demand, Point, opposite, satisfies
+from xcheck.proofs.candidates import Candidates
+from xcheck.proofs.questions import Question, UsersCode
+from xcheck.proofs.refutation import settle
+from xcheck.proofs.settled import Case, Settled
+from xcheck.proofs.symmetry import distinct_allocations
+from xcheck.properties.conditions import Conditions
+
+
+def given_case(case: Case) -> Settled:
+    return settle(case, _Implication)
+
+
+class _Implication:
+    def __init__(self, case: Case, code: UsersCode) -> None:
+        self._case, self._code, shape = case, code, case.shape
+        self._conditions = Conditions(
+            shape.instance, shape.unknowns, shape.box.signs, case.deadline
+        )
+        self.judge: Judge = GivenJudge(case.subject)
+        self.work = 0
+
+    def questions(self) -> list[Question]:
+        subject, questions = self._case.subject, list[Question]()
+        for allocation in self._allocations:
+            self.work += 1
+            failures = self._conditions.ways_to_fail(allocation, subject.parts)
+            if failures or subject.own_properties:
+                questions.append(
+                    _Lacks(self._case, self._code, self._conditions, allocation, failures)
+                )
+        return questions
+
+    def premises(self) -> Iterator[Question]:
+        return (_Has(self._case, self._code, self._conditions, one) for one in self._allocations)
+
+    def proof(self) -> bytes:
+        from xcheck.proofs.certificates.cases import certify
+
+        return certify(self._case.shape, self._case.subject, (), (), self._case.deadline)
+
+    @cached_property
+    def _allocations(self) -> list[Allocation]:
+        shape, subject = self._case.shape, self._case.subject
+        every = Candidates(shape, subject.given_parts, self._case.deadline, anonymous=False).every()
+        return list(every if subject.hooks else distinct_allocations(shape.instance, every))
+
+
+class _Has(Question):
+    """Asks for utilities under which one allocation has the given properties."""
+
+    def __init__(
+        self, case: Case, code: UsersCode, conditions: Conditions, allocation: Allocation
+    ) -> None:
+        super().__init__(case, code)
+        self.allocation = allocation
+        for way in conditions.ways_to_fail(allocation, case.subject.given_parts):
+            self.demands.append([[opposite(constraint)] for constraint in way])
+
+    def objections(self, point: Point) -> list[Demand]:
+        if demands := super().objections(point):
+            return demands
+        has_them, exits = self.code.all_hold(self.case.subject.own_given, point, self.allocation)
+        return [] if has_them else [exits]
+
+
+class _Lacks(_Has):
+    """Asks also that it lacks one of the properties claimed."""
+
+    def __init__(
+        self,
+        case: Case,
+        code: UsersCode,
+        conditions: Conditions,
+        allocation: Allocation,
+        failures: Demand,
+    ) -> None:
+        super().__init__(case, code, conditions, allocation)
+        self._failures = failures
+        if not case.subject.own_properties:
+            self.demands.append(failures)
+
+    def objections(self, point: Point) -> list[Demand]:
+        if (demands := super().objections(point)) or satisfies(point, self._failures):
+            return demands
+        has_them, exits = self.code.all_hold(
+            self.case.subject.own_properties, point, self.allocation
+        )
+        return [[*self._failures, *exits]] if has_them else []

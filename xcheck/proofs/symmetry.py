@@ -1,0 +1,110 @@
+"""Renamings that leave a shape as it is. Built-in properties cannot tell them apart."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from xcheck.families.shapes import Shape
+from xcheck.model.allocation import Allocation
+from xcheck.model.instance import Instance
+from xcheck.model.linear import Constraint, Demand, opposite
+
+Permutation = tuple[int, ...]
+Symmetry = tuple[Permutation, Permutation]  # where each student goes, and each course
+
+
+def course_symmetries(instance: Instance) -> list[Symmetry]:
+    """For each course, one that takes an earlier course to it and fixes all before that one."""
+    conflicts, students = instance.conflicts, instance.students
+    kinds = [
+        (
+            one.seats,
+            one.credits,
+            one.category,
+            mask.bit_count(),
+            [j in s.forbidden for s in students],
+        )
+        for j, (one, mask) in enumerate(zip(instance.courses, conflicts, strict=True))
+    ]
+    alike = [[b for b, other in enumerate(kinds) if other == kind] for kind in kinds]
+
+    def completed(images: Permutation, options: Iterable[int]) -> Permutation | None:
+        course = len(images)
+        wanted = [conflicts[course] >> j & 1 for j in range(course)]
+        for image in options:
+            if image not in images and wanted == [conflicts[image] >> j & 1 for j in images]:
+                longer = (*images, image)
+                if len(longer) == len(kinds):
+                    return longer
+                if whole := completed(longer, alike[course + 1]):
+                    return whole
+        return None
+
+    found = []
+    for b, peers in enumerate(alike):
+        moves = (completed(tuple(range(a)), [b]) for a in reversed(peers) if a < b)
+        if courses := next(filter(None, moves), None):
+            found.append((tuple(range(len(students))), courses))
+    return found
+
+
+def alike_students(instance: Instance, first: int = 0) -> list[tuple[int, int]]:
+    """From `first` on, each student with the next one to whom the same bundles are feasible."""
+    groups: dict[object, list[int]] = {}
+    for i, student in list(enumerate(instance.students))[first:]:
+        groups.setdefault(student.limits, []).append(i)
+    return [pair for group in groups.values() for pair in pairwise(group)]
+
+
+def course_order(shape: Shape, symmetries: Iterable[Symmetry]) -> Iterator[Demand]:
+    """Of all renamings of some utilities, the lexicographically least meets these."""
+    for _, courses in symmetries if shape.unknowns else ():
+        moved = next(j for j, image in enumerate(courses) if image != j)
+        yield [[opposite(_prefers(shape, 0, moved, courses[moved]))]]
+
+
+def student_order(shape: Shape, first: int) -> Iterator[Demand]:
+    """Alike students may be sorted by whether they prefer each course to the one before.
+
+    Comparing their utilities would rule out nothing, as most properties let each be scaled.
+    """
+    for i, h in () if shape.family.identical else alike_students(shape.instance, first):
+        ahead: list[list[Constraint]] = []
+        for j in range(len(shape.instance.courses) - 1, 0, -1):
+            way = [_prefers(shape, i, j, j - 1), opposite(_prefers(shape, h, j, j - 1))]
+            yield [*ahead, *([one] for one in way)]
+            ahead.append(way)
+
+
+def distinct_allocations(
+    instance: Instance, allocations: Iterable[Allocation]
+) -> Iterator[Allocation]:
+    """Leaves out those that a symmetry makes of an earlier one."""
+    renamings = [courses for _, courses in course_symmetries(instance)]
+    swaps = alike_students(instance)
+    seen: set[Allocation] = set()
+    for allocation in allocations:
+        if allocation in seen:
+            continue
+        yield allocation
+        seen.add(allocation)
+        pending = [allocation]
+        while pending:
+            images = set(_images(pending.pop(), renamings, swaps)) - seen
+            seen |= images
+            pending += images
+
+
+def _images(
+    allocation: Allocation, renamings: Sequence[Permutation], swaps: Sequence[tuple[int, int]]
+) -> Iterator[Allocation]:
+    for courses in renamings:
+        yield tuple(tuple(sorted(courses[j] for j in bundle)) for bundle in allocation)
+    for i, h in swaps:
+        bundles = list(allocation)
+        bundles[i], bundles[h] = bundles[h], bundles[i]
+        yield tuple(bundles)
+
+
+def _prefers(shape: Shape, i: int, more: int, less: int) -> Constraint:
+    factors = {shape.unknowns[i][more]: 1, shape.unknowns[i][less]: -1}
+    return tuple(factors.get(unknown, 0) for unknown in range(shape.box.size)), 1
