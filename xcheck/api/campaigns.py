@@ -9,6 +9,7 @@ from xcheck.formats.files import FilePath
 from xcheck.formats.finding_folders import load_findings
 from xcheck.model.errors import InputError
 from xcheck.model.results import CampaignResult, ClaimsResult
+from xcheck.model.warnings import with_warnings
 from xcheck.subjects.hook import Code
 from xcheck.subjects.running import hosting
 from xcheck.subjects.subject import Properties, subject_of
@@ -19,6 +20,7 @@ Paths = FilePath | Iterable[FilePath]
 # Each function imports its own campaign, since some need a solver that is slow to load.
 
 
+@with_warnings
 def fuzz(
     allocator: Code | None = None,
     properties: Properties = (),
@@ -65,6 +67,7 @@ def fuzz(
         return fuzz(subject, plan, run, saved)
 
 
+@with_warnings
 def replay(
     paths: Paths,
     allocator: Code | None = None,
@@ -89,6 +92,7 @@ def replay(
         return replay(saved, subject, run)
 
 
+@with_warnings
 def claims(
     file: FilePath | None = None,
     *,

@@ -6,6 +6,7 @@ from typing import Unpack
 from xcheck.families.family import FamilyOptions
 from xcheck.formats.files import FilePath
 from xcheck.model.results import CampaignResult
+from xcheck.model.warnings import with_warnings
 from xcheck.subjects.hook import Code
 from xcheck.subjects.running import hosting
 from xcheck.subjects.subject import Properties, subject_of
@@ -14,6 +15,7 @@ from xcheck.workers.run import open_run
 # Each function imports its own campaign, since some need a solver that is slow to load.
 
 
+@with_warnings
 def prove(
     allocator: Code | None = None,
     properties: Properties = (),
@@ -56,6 +58,7 @@ def prove(
         return prove(subject, family, run)
 
 
+@with_warnings
 def hunt(
     properties: Properties = (),
     *,

@@ -14,6 +14,7 @@ from xcheck.model.deadline import deadline_of
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance
 from xcheck.model.results import CheckResult, MwisResult, SearchResult
+from xcheck.model.warnings import with_warnings
 from xcheck.subjects.hook import Code
 from xcheck.subjects.running import hosting
 from xcheck.subjects.subject import Properties, subject_of
@@ -24,6 +25,7 @@ AllocationLike = FilePath | Mapping[str, Iterable[str]]
 TIMEOUT = 600.0  # for one call of the user's code, whose instance here may be a whole campus
 
 
+@with_warnings
 def allocate(
     instance: InstanceLike,
     allocator: Code | None = None,
@@ -44,6 +46,7 @@ def allocate(
         return checking.allocate(loaded, subject, deadline, trace=trace)
 
 
+@with_warnings
 def check(
     instance: InstanceLike,
     allocation: AllocationLike,
@@ -60,6 +63,7 @@ def check(
         return checking.check(loaded, bundles, subject, deadline)
 
 
+@with_warnings
 def mwis(
     instance: InstanceLike, student: str, *, engine: str | None = None, time: float | None = None
 ) -> MwisResult:
@@ -68,6 +72,7 @@ def mwis(
     return searching.mwis(load_instance(instance), student, portfolio)
 
 
+@with_warnings
 def search(
     instance: InstanceLike,
     properties: Properties = (),

@@ -62,7 +62,7 @@ class GuardedGroup(click.Group):
         if "--json" in words and not printed:
             verdict = {"verdict": "unknown"} if code == _UNKNOWN else {}
             with suppress(InputError):
-                emit(json.dumps({**verdict, "error": message}))
+                emit(json.dumps({**verdict, "error": message, "warnings": []}))
         _replace_junit(words[0], self._legible_options(words), message)
         return code
 

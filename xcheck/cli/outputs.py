@@ -11,7 +11,14 @@ from xcheck.formats.allocations import check_allocation_path
 from xcheck.formats.destinations import check_writable
 from xcheck.model.errors import InputError
 
-_FLAGS = {"junit": "--junit", "html": "--html", "latex": "--latex", "save": "--out", "out": "--out"}
+_FLAGS = {
+    "junit": "--junit",
+    "html": "--html",
+    "latex": "--latex",
+    "certificate": "--certificate",
+    "save": "--out",
+    "out": "--out",
+}
 _INPUT_SUFFIXES = (".json", ".csv", ".tsv", ".toml", ".py")
 
 
@@ -49,7 +56,8 @@ def _is_standard_output(path: str) -> bool:
 
 def _inputs(options: Mapping[str, Any]) -> list[str]:
     named = [options.get(key) for key in ("instance", "allocation", "file", "python")]
-    code = [options.get("allocator"), options.get("mwis"), *(options.get("properties") or ())]
+    code = [options.get("allocator"), options.get("mwis"), options.get("assume")]
+    code += [*(options.get("properties") or ()), *(options.get("given") or ())]
     named += [name.rpartition(":")[0] for name in code if name]
     with suppress(ValueError):  # a command that cannot be split is refused later
         named += shlex.split(options.get("command") or "")

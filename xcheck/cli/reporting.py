@@ -16,18 +16,12 @@ from xcheck.model.results import (
     CampaignResult,
     CheckResult,
     ClaimsResult,
-    MwisResult,
     Result,
-    SearchResult,
 )
 from xcheck.reports.json_report import result_to_json
-from xcheck.reports.scene import Scene
-from xcheck.reports.scenes import bare_scene, scene_of_finding, scene_of_result
-from xcheck.reports.terminal.campaigns import campaign_text, claims_text
-from xcheck.reports.terminal.single import check_text, mwis_text, search_text
+from xcheck.reports.scenes import scene_of_result, scenes_of
+from xcheck.reports.terminal.results import Scenes, result_text
 from xcheck.workers.run import seed_of
-
-Scenes = Callable[[], list[list[Scene]]]  # for each campaign in a result, one for each finding
 
 
 def report(job: Callable[..., Result], *, as_json: bool, **arguments: Any) -> int:
@@ -39,7 +33,7 @@ def report(job: Callable[..., Result], *, as_json: bool, **arguments: Any) -> in
         (remark if as_json else emit)(f"seed {arguments['seed']}")
     with showing_progress(arguments.get("time")):
         result = job(**arguments)
-    scenes, unsaved = cache(lambda: _scenes(result)), []
+    scenes, unsaved = cache(lambda: scenes_of(result)), []
     for key, write in _WRITERS.items():
         try:
             if paths[key]:
@@ -47,29 +41,10 @@ def report(job: Callable[..., Result], *, as_json: bool, **arguments: Any) -> in
         except InputError as error:  # a full disk must not cost the result of a long run
             unsaved.append(str(error))
     trouble = {"error": "; ".join(unsaved)} if unsaved else {}
-    emit(dump_json(result_to_json(result) | trouble) if as_json else _text(result, scenes))
+    emit(dump_json(result_to_json(result) | trouble) if as_json else result_text(result, scenes))
     if trouble:
         raise Unsaved(trouble["error"])
     return result.verdict.exit_code
-
-
-def _scenes(result: Result) -> list[list[Scene]]:
-    runs = [one.run for one in result.claims] if isinstance(result, ClaimsResult) else [result]
-    return [list(map(scene_of_finding, run.findings)) for run in runs]
-
-
-def _text(result: Result, scenes: Scenes) -> str:
-    match result:
-        case MwisResult():
-            return mwis_text(result)
-        case SearchResult():
-            return search_text(result)
-        case CheckResult():
-            return check_text(result, bare_scene(result))
-        case CampaignResult():
-            return campaign_text(result, scenes()[0])
-        case ClaimsResult():
-            return claims_text(result, scenes())
 
 
 def _write_allocation(path: str, result: Result, scenes: Scenes) -> None:
@@ -96,7 +71,7 @@ def _write_page(path: str, result: Result, scenes: Scenes) -> None:
         page = claims_page(result, scenes())
     else:
         assert isinstance(result, CheckResult)
-        page = scene_page(scene_of_result(result))
+        page = scene_page(scene_of_result(result), result.warnings)
     write_atomically(path, page)
 
 

@@ -20,23 +20,29 @@ def command(file: str, html: str | None, latex: str | None, as_json: bool) -> in
     from xcheck.formats.files import write_atomically
     from xcheck.formats.json_text import dump_json
     from xcheck.formats.load import is_finding_file, load_finding, load_instance
+    from xcheck.model.warnings import collecting_warnings
     from xcheck.reports.scenes import scene_of_finding, scene_of_instance
 
     check_outputs({"file": file, "html": html, "latex": latex, "as_json": as_json})
-    if is_finding_file(file):
-        scene = scene_of_finding(load_finding(file))
-    else:
-        scene = scene_of_instance(load_instance(file))
+    with collecting_warnings() as warnings:
+        if is_finding_file(file):
+            scene = scene_of_finding(load_finding(file))
+        else:
+            scene = scene_of_instance(load_instance(file))
     if html:
         from xcheck.reports.html import scene_page
 
-        write_atomically(html, scene_page(scene))
+        write_atomically(html, scene_page(scene, warnings))
     if latex:
         from xcheck.reports.latex import latex as latex_of
 
         write_atomically(latex, latex_of(scene))
     text = _text(scene)
-    emit(dump_json({"drawing": text, "html": html, "latex": latex}) if as_json else text)
+    emit(
+        dump_json({"drawing": text, "html": html, "latex": latex, "warnings": warnings})
+        if as_json
+        else text
+    )
     for path in filter(None, (html, latex)):
         remark(f"Wrote {path}")
     return 0

@@ -1,6 +1,5 @@
 """Error messages that say where: the file, then the place in it, then the cause."""
 
-import logging
 import reprlib
 import traceback
 from collections.abc import Mapping, Sequence
@@ -8,6 +7,7 @@ from decimal import Decimal
 from types import TracebackType
 
 from xcheck.model.errors import InputError
+from xcheck.model.warnings import warn as warn
 
 _LONGEST_SHOWN = 80
 _MOST_LISTED = 8
@@ -32,11 +32,6 @@ class at:
         elif isinstance(error, MemoryError):
             traceback.clear_frames(trace)  # frees what was read, to make room for the message
             raise InputError(f"{self.place}: too large for the memory available") from None
-
-
-def warn(message: str) -> None:
-    """Say what was assumed about a file. Unless logging is set up, it goes to standard error."""
-    logging.getLogger("xcheck").warning(message)
 
 
 def shown(value: object) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from xcheck.model.allocation import NamedAllocation
+from xcheck.model.drawable import Drawable
 from xcheck.model.instance import Instance
 from xcheck.model.verdict import Verdict
 from xcheck.model.violation import Violation
@@ -21,7 +22,7 @@ class Kind(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class Finding(Drawable):
     kind: Kind
     instance: Instance
     message: str

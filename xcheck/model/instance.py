@@ -10,6 +10,7 @@ from functools import cached_property
 from xcheck.model.conflicts import conflict_masks, members, overlap_masks
 from xcheck.model.course import Course, Span
 from xcheck.model.course import Number as Number
+from xcheck.model.drawable import Drawable
 from xcheck.model.utilities import SparseRow
 
 
@@ -39,7 +40,7 @@ class Student:
 
 
 @dataclass(frozen=True)
-class Instance:
+class Instance(Drawable):
     """A validated, immutable instance. Get one from `load_instance` or `generate`."""
 
     courses: tuple[Course, ...]

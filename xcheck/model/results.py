@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from xcheck.model.allocation import NamedAllocation
+from xcheck.model.drawable import Drawable
 from xcheck.model.finding import Finding
 from xcheck.model.instance import Instance, Number
 from xcheck.model.offer import Offer
@@ -22,7 +23,7 @@ class Summary:
 
 
 @dataclass(frozen=True, slots=True)
-class CheckResult:
+class CheckResult(Drawable):
     """The result of `check` and `allocate`. There is no allocation if the allocator gave none."""
 
     verdict: Verdict
@@ -44,7 +45,7 @@ class CheckResult:
 
 
 @dataclass(frozen=True, slots=True)
-class MwisResult:
+class MwisResult(Drawable):
     verdict: Verdict
     student: str
     value: Number | None = None
@@ -56,7 +57,7 @@ class MwisResult:
 
 
 @dataclass(frozen=True, slots=True)
-class SearchResult:
+class SearchResult(Drawable):
     verdict: Verdict
     properties: tuple[str, ...]
     allocation: NamedAllocation | None = None
@@ -82,7 +83,7 @@ class Worst:
 
 
 @dataclass(frozen=True, slots=True)
-class CampaignResult:
+class CampaignResult(Drawable):
     """The result of `fuzz`, `replay`, `prove` and `hunt`."""
 
     command: str
@@ -120,7 +121,7 @@ class ClaimResult:
 
 
 @dataclass(frozen=True, slots=True)
-class ClaimsResult:
+class ClaimsResult(Drawable):
     verdict: Verdict  # holds when every claim came out as expected
     title: str
     claims: tuple[ClaimResult, ...]

@@ -92,6 +92,12 @@ def ratio(instance: Instance, allocation: Allocation, part: str, portfolio: Port
     return factor
 
 
+def view(context: Context, i: int, other: Bundle) -> int:
+    """best_i of another's bundle, plus i's chores in it."""
+    [seen] = NarrowTerms(context, Part("ef")).views(i, other)
+    return int(Evaluation(context.instance).value(seen))
+
+
 def due(context: Context, part: Part, i: int, other: Bundle) -> int:
     """What a property of pairs sets against student i for another's bundle. Not for chores."""
     formula = PROPERTIES[part.name].definition(NarrowTerms(context, part), i, (), other)

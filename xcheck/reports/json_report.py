@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from xcheck.formats.findings import finding_to_json, violation_to_json
+from xcheck.formats.instance_writer import instance_to_json
 from xcheck.model.allocation import course_ids
 from xcheck.model.finding import Finding
 from xcheck.model.instance import Instance
@@ -16,6 +17,7 @@ from xcheck.model.results import (
     MwisResult,
     Result,
     SearchResult,
+    Worst,
 )
 
 Json = dict[str, Any]
@@ -35,11 +37,21 @@ def result_to_json(result: Result) -> Json:
             body = _fields(
                 result, "statement seed examples comparisons scope partial undecided seconds"
             )
+            if result.worst is not None:
+                body["worst"] = _worst(result.worst)
+            if result.known or result.no_longer_seen:
+                body["known"] = list(map(_finding, result.known))
+                body["no_longer_seen"] = result.no_longer_seen
         case ClaimsResult():
             claims = list(map(_claim, result.claims))
             body = {**_fields(result, "title seed seconds"), "claims": claims}
     findings = list(map(_finding, result.findings))
-    return {"verdict": result.verdict.value, **body, "findings": findings}
+    return {
+        "verdict": result.verdict.value,
+        **body,
+        "findings": findings,
+        "warnings": list(result.warnings),
+    }
 
 
 def _fields(result: object, names: str) -> Json:
@@ -47,7 +59,9 @@ def _fields(result: object, names: str) -> Json:
 
 
 def _check(result: CheckResult) -> Json:
-    body = _fields(result, "properties allocator note allocation welfare confirmed_by undecided")
+    body = _fields(
+        result, "properties allocator note allocation welfare welfare_bound confirmed_by undecided"
+    )
     body["summary"] = result.summary and asdict(result.summary)
     body["violations"] = list(map(violation_to_json, result.violations))
     body["violation_count"] = result.violation_count
@@ -65,6 +79,15 @@ def _offer(instance: Instance, offer: Offer) -> Json:
             for key in ("offered", "bundle", "returned")
         },
         **{key: instance.in_units(getattr(offer, key)) for key in ("own", "best")},
+    }
+
+
+def _worst(worst: Worst) -> Json:
+    return {
+        **_fields(worst, "property allocation file"),
+        "low": None if worst.low is None else str(worst.low),
+        "high": str(worst.high),
+        "instance": instance_to_json(worst.instance),
     }
 
 

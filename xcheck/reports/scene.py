@@ -27,7 +27,8 @@ class Envy:
     rule: str | None  # the envy property that was asked for, if any
     counted: tuple[tuple[int, ...], ...]  # what that rule sets against own_i; else `best`
     charity: tuple[int, ...]  # best_i(D)
-    charity_counts: bool  # whether `charity-ef` was asked for
+    tested: tuple[str, ...]  # `rule` and `charity-ef`, where they were asked for
+    failing: frozenset[tuple[str | None, str | None]]  # who envies whom; None is the charity
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,23 +5,45 @@ from dataclasses import replace
 
 from xcheck.allocators.mwis import best_subset
 from xcheck.allocators.registry import is_built_in, run_built_in
-from xcheck.engines.portfolio import Portfolio
-from xcheck.model.allocation import Allocation, charity, indexed, value
+from xcheck.engines.portfolio import ENGINE_NAMES, Portfolio
+from xcheck.model.allocation import Allocation, charity, indexed
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.finding import Finding, Kind
 from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer
-from xcheck.model.results import CheckResult
-from xcheck.properties.catalogue import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
-from xcheck.properties.checker import Audit, audit
-from xcheck.properties.fast.envy_rules import ENVY_RULES, EnvyRule
+from xcheck.model.part import parse_part
+from xcheck.model.results import CheckResult, ClaimsResult, Result, Worst
+from xcheck.properties.catalogue import DEFAULT_PROPERTY, basic_parts, is_property
+from xcheck.properties.checker import Audit, audit, due, view
+from xcheck.properties.fast.context import Context
+from xcheck.properties.fast.envy_rules import ENVY_RULES
 from xcheck.reports.scene import Envy, Evidence, Scene
 
 AUDIT_SECONDS = 10.0
 EXTRA_SECONDS = 2.0  # for each part that a picture can do without
 _MOST_WITNESSES = 5
-_NEED_ENGINES = frozenset({"pareto", "max-welfare", "mms"})
+
+
+def scenes_of(result: Result) -> list[list[Scene]]:
+    """For each campaign in the result, a scene for each finding."""
+    runs = [one.run for one in result.claims] if isinstance(result, ClaimsResult) else [result]
+    return [list(map(scene_of_finding, run.findings)) for run in runs]
+
+
+def scene_of_worst(worst: Worst) -> Scene:
+    allocation = indexed(worst.instance, worst.allocation)
+    result = _audit(worst.instance, allocation, [worst.property])
+    return _illustrated(
+        Scene(
+            worst.instance,
+            allocation,
+            tuple(result.violations),
+            result.violation_count,
+            next((violation.message for violation in result.violations), None),
+            properties=(worst.property,),
+        )
+    )
 
 
 def scene_of_instance(instance: Instance) -> Scene:
@@ -85,14 +107,20 @@ def _properties(finding: Finding) -> tuple[str, ...]:
 
 
 def _built_in_parts(names: Sequence[str]) -> tuple[str, ...]:
-    return basic_parts(name for name in names if name in PROPERTY_NAMES)
+    return basic_parts(name for name in names if is_property(name))
 
 
-def _audit(instance: Instance, allocation: Allocation, names: Sequence[str]) -> Audit:
+def _audit(
+    instance: Instance,
+    allocation: Allocation,
+    names: Sequence[str],
+    engines: tuple[str, ...] = ENGINE_NAMES,
+    most: int = _MOST_WITNESSES,
+) -> Audit:
     # One engine is enough, as the checker verifies any witness that an engine proposes.
-    portfolio = Portfolio(deadline=Deadline.after(AUDIT_SECONDS), confirm=False)
+    portfolio = Portfolio(engines, Deadline.after(AUDIT_SECONDS), confirm=False)
     try:
-        return audit(instance, allocation, _built_in_parts(names), portfolio, _MOST_WITNESSES)
+        return audit(instance, allocation, _built_in_parts(names), portfolio, most)
     except Disagreement as disagreement:
         return Audit(undecided=[str(disagreement)])
 
@@ -100,7 +128,7 @@ def _audit(instance: Instance, allocation: Allocation, names: Sequence[str]) -> 
 def _rechecked(scene: Scene, failed: str | None) -> Scene:
     """Replaces the stored witness with one worked out from the stored allocation."""
     names = scene.properties if failed is None else (failed,)
-    if not all(name in PROPERTY_NAMES for name in names):
+    if not all(is_property(name) for name in names):
         return scene
     if scene.allocation is None:
         return replace(scene, caveats=("Not verified: the finding has no allocation.",))
@@ -143,7 +171,7 @@ def _with_stored_fair(scene: Scene, fair: Allocation) -> Scene:
         flaw = result.violations[0]
         caveat = f"The finding's fair allocation fails {flaw.property}: {flaw.message}"
         return replace(scene, caveats=(*scene.caveats, caveat))
-    known = scene.properties and all(name in PROPERTY_NAMES for name in scene.properties)
+    known = scene.properties and all(is_property(name) for name in scene.properties)
     evidence = Evidence.VERIFIED if known and not result.undecided else Evidence.RECORDED
     return replace(scene, fair_allocation=fair, fair_evidence=evidence)
 
@@ -181,18 +209,25 @@ def _envy(scene: Scene, allocation: Allocation) -> Envy | None:
     of_charity = _best_of(instance, charity(instance, allocation))
     if not of_charity:
         return None
-
-    def matrix(rule: EnvyRule) -> tuple[tuple[int, ...], ...]:
-        return tuple(
-            tuple(value(student, rule.split(student, bundle)[0]) for bundle in allocation)
-            for student in instance.students
-        )
-
     failed = [violation.property for violation in scene.violations]
     parts = _built_in_parts([*failed, *scene.properties])
-    rule = next((part for part in parts if part in ENVY_RULES), None)
-    best, counted = matrix(ENVY_RULES["ef"]), matrix(ENVY_RULES[rule or "ef"])
-    return Envy(best, rule, counted, of_charity, "charity-ef" in parts)
+    rule = next((part for part in parts if parse_part(part).name in ENVY_RULES), None)
+    of_seats = next((part for part in parts if parse_part(part).name == "charity-ef"), None)
+    tested = tuple(filter(None, (rule, of_seats)))
+    result = _audit(instance, allocation, tested, most=len(allocation) ** 2)
+    context = Context(instance, allocation, Portfolio(deadline=Deadline.after(EXTRA_SECONDS)))
+    students = range(len(allocation))
+    try:
+        best = counted = tuple(tuple(view(context, i, one) for one in allocation) for i in students)
+        if rule is not None and not instance.has_chores:
+            part = parse_part(parse_part(rule).name)
+            counted = tuple(
+                tuple(due(context, part, i, one) for one in allocation) for i in students
+            )
+    except Undecided:
+        return None
+    failing = frozenset((one.student, one.envied) for one in result.violations)
+    return None if result.undecided else Envy(best, rule, counted, of_charity, tested, failing)
 
 
 def _run(name: str, instance: Instance, trace: list[Offer] | None = None) -> Allocation | None:
@@ -213,10 +248,10 @@ def _trace(scene: Scene) -> tuple[Offer, ...]:
 def _quick_fair_allocation(scene: Scene) -> Allocation | None:
     """The general allocator's answer, if it happens to have every property that was asked for."""
     names = [*scene.properties, *(violation.property for violation in scene.violations)]
-    if any(name not in PROPERTY_NAMES or name in _NEED_ENGINES for name in names):
+    if scene.instance.has_chores or not all(map(is_property, names)):
         return None
     candidate = _run("general", scene.instance)
     if candidate is None:
         return None
-    result = _audit(scene.instance, candidate, names)
+    result = _audit(scene.instance, candidate, names, engines=())
     return None if result.violations or result.undecided else candidate

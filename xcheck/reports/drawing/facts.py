@@ -19,6 +19,11 @@ def when(course: Course) -> str:
     return ", ".join(times) or "no fixed time"
 
 
+def dates(course: Course) -> str:
+    sides = (("from", course.start_date), ("until", course.end_date))
+    return " ".join(f"{word} {day}" for word, day in sides if day is not None)
+
+
 def holders(instance: Instance, allocation: Allocation | None) -> list[list[int]]:
     """For each course, the students who hold it."""
     found: list[list[int]] = [[] for _ in instance.courses]

@@ -3,7 +3,7 @@
 from xcheck.reports.drawing.facts import facts
 from xcheck.reports.drawing.labels import key_to, short_names
 from xcheck.reports.drawing.table import utility_table
-from xcheck.reports.drawing.timeline import conflict_list, timeline
+from xcheck.reports.drawing.timeline import conflict_list, date_list, timeline
 from xcheck.reports.scene import Scene
 from xcheck.reports.text import wrapped
 
@@ -21,6 +21,7 @@ def _in_full(scene: Scene) -> list[list[str]]:
     key = key_to(instance.courses, courses) + key_to(instance.students, students)
     return [
         timeline(scene, courses, students),
+        date_list(instance, courses),
         conflict_list(instance, courses),
         utility_table(scene, courses, students),
         ["Names", *(wrapped(name, f"  {label} = ") for label, name in key)] if key else [],

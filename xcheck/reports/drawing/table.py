@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 from xcheck.model.allocation import seats_left, value
 from xcheck.reports.drawing.facts import amount
+from xcheck.reports.drawing.limits import course_traits, student_limits
 from xcheck.reports.scene import Scene
-from xcheck.reports.text import WIDTH, columns, padded, wrapped
+from xcheck.reports.text import WIDTH, clipped, columns, padded, printable, wrapped
 
 Grid = list[list[str]]
+_WIDEST = 24
 
 
 def utility_table(scene: Scene, courses: Sequence[str], students: Sequence[str]) -> list[str]:
@@ -36,23 +38,29 @@ def _legend(scene: Scene) -> str:
 def _grid(scene: Scene, courses: Sequence[str], students: Sequence[str]) -> Grid:
     """Cells end in a space or a bracket, which keeps their digits in line."""
     instance, allocation = scene.instance, scene.allocation
-    grid = [[f"{label} " for label in ("", *courses, "cap", "own")]]
+    limits = student_limits(instance)
+    grid = [[_text(label) for label in ("", *courses, *(one for one, _ in limits), "own")]]
     for i, student in enumerate(instance.students):
         bundle = allocation[i] if allocation else ()
         cells = [
             _cell(amount(instance, utility), bundle.count(j), j in student.forbidden)
             for j, utility in enumerate(student.utilities)
         ]
-        cap = "-" if student.cap is None else student.cap
+        caps = [_text(column[i]) for _, column in limits]
         own = amount(instance, value(student, bundle))
-        grid.append([f"{students[i]} ", *cells, f"{cap} ", f"{own} "])
-    grid.append(["seats ", *(f"{course.seats} " for course in instance.courses), "", ""])
+        grid.append([f"{students[i]} ", *cells, *caps, f"{own} "])
+    margin = [""] * (len(limits) + 1)
+    grid += [[*map(_text, (heading, *row)), *margin] for heading, row in course_traits(instance)]
     if allocation is None:
         return [row[:-1] for row in grid]
     spare = [
         f"{left or '.'} " if left >= 0 else "over " for left in seats_left(instance, allocation)
     ]
-    return [*grid, ["charity ", *spare, "", ""]]
+    return [*grid, ["charity ", *spare, *margin]]
+
+
+def _text(cell: str | None) -> str:
+    return "- " if cell is None else f"{clipped(printable(cell), _WIDEST)} "
 
 
 def _cell(utility: str, copies: int, forbidden: bool) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xcheck.model.course import WEEKDAYS, Span, clock
 from xcheck.model.instance import Instance
 from xcheck.reports.drawing.axis import axis_of
-from xcheck.reports.drawing.facts import hidden_conflicts, holders, when
+from xcheck.reports.drawing.facts import dates, hidden_conflicts, holders, when
 from xcheck.reports.scene import Scene
 from xcheck.reports.text import WIDTH, columns, padded, wrapped
 
@@ -36,6 +36,15 @@ def timeline(scene: Scene, courses: Sequence[str], students: Sequence[str]) -> l
         for head, course, names in zip(heads, instance.courses, held, strict=True)
     ]
     return _chart("Timeline", rows, str)
+
+
+def date_list(instance: Instance, courses: Sequence[str]) -> list[str]:
+    lines = [
+        wrapped(dates(course), f"  {padded(label, max(map(columns, courses)))}  ")
+        for label, course in zip(courses, instance.courses, strict=True)
+        if course.is_dated
+    ]
+    return lines and ["Dates (times conflict only if the dates overlap too)", *lines]
 
 
 def conflict_list(instance: Instance, courses: Sequence[str]) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from xcheck.model.allocation import own_values, seats_left, value
+from xcheck.model.utilities import rated
 from xcheck.reports.drawing.facts import amount, when
 from xcheck.reports.scene import Scene
 from xcheck.reports.text import printable
@@ -64,7 +65,7 @@ def _histograms(scene: Scene) -> list[Histogram]:
         _histogram("Students by own utility", own, partial(amount, instance)),
         _histogram("By number of courses held", list(map(len, allocation)), str),
     ]
-    if scene.ideals:
+    if scene.ideals and not instance.has_chores:
         pairs = zip(own, scene.ideals, strict=True)
         shares = [100 * got // ideal if ideal else 100 for got, ideal in pairs]
         found.insert(1, _histogram("By share of their best possible bundle", shares, "{}%".format))
@@ -92,7 +93,7 @@ def _directory(scene: Scene, left: Sequence[int]) -> dict[str, object]:
             instance.students[group[0]].forbidden,
         )
         bundles = [scene.allocation[i] if scene.allocation else () for i in group]
-        wanted = (j for j, utility in enumerate(utilities) if utility and j not in forbidden)
+        wanted = (j for j in rated(utilities) if utilities[j] > 0 and j not in forbidden)
         depth = _MOST_WISHES + max(map(len, bundles))
         favourites = heapq.nlargest(depth, wanted, key=utilities.__getitem__)
         for i, bundle in zip(group, bundles, strict=True):

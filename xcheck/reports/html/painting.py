@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from xcheck.model.allocation import Allocation
 from xcheck.model.instance import Instance
 from xcheck.model.wording import counted
-from xcheck.reports.drawing.facts import holders, when
+from xcheck.reports.drawing.facts import dates, holders, when
 
 COLOURS = 8  # .c0 to .c7 in page.css; names are always shown too, so they may repeat
 _MOST_HOLDERS = 3  # beyond this, stripes and names are too small to read
@@ -54,7 +54,7 @@ def paint(
                 holders_only,
                 None if allocation is None else left,
                 course.id in marked,
-                f"{course.id}, {when(course)}: {held_by}",
+                f"{course.id}, {when(course)}{f' {dates(course)}'.rstrip()}: {held_by}",
             )
         )
     return painting

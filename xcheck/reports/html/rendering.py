@@ -9,6 +9,9 @@ from markupsafe import Markup
 
 from xcheck.model.wording import counted
 from xcheck.reports.coverage import comparisons_made, families_tried, tested_for
+from xcheck.reports.drawing.facts import dates
+from xcheck.reports.drawing.limits import course_traits, student_limits
+from xcheck.reports.terminal.findings import title_of, worst_sentence
 from xcheck.reports.text import printable
 
 _PACKAGE = "xcheck.reports.html"
@@ -31,6 +34,10 @@ def _environment() -> Environment:
     )
     environment.filters.update(counted=counted, spelt=_spelt, tested_for=tested_for)
     environment.filters.update(comparisons_made=comparisons_made, families_tried=families_tried)
+    environment.filters.update(
+        student_limits=student_limits, course_traits=course_traits, dates=dates
+    )
+    environment.filters.update(worst_sentence=worst_sentence, title_of=title_of)
     environment.globals["asset"] = _asset
     return environment
 

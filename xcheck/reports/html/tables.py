@@ -23,7 +23,6 @@ class UtilityRow:
     student: str
     colour: str
     cells: list[UtilityCell]
-    cap: int | None
     own: str
     bundle: list[str]
 
@@ -60,7 +59,7 @@ def utility_rows(
             for j, course in enumerate(instance.courses)
         ]
         own, held = amount(instance, value(student, bundle)), course_ids(instance, bundle)
-        rows.append(UtilityRow(student.id, colour(i), cells, student.cap, own, held))
+        rows.append(UtilityRow(student.id, colour(i), cells, own, held))
     return rows
 
 
@@ -69,26 +68,22 @@ def envy_rows(scene: Scene) -> list[EnvyRow]:
     if envy is None or scene.allocation is None:
         return []
 
-    def cell(own: int, best: int, counted: int | None, accused: bool) -> EnvyCell:
-        fails = counted is not None and counted > own
+    def cell(own: int, best: int, counted: int, pair: tuple[str, str | None]) -> EnvyCell:
+        fails = pair in envy.failing
         state = "fails" if fails else "envies" if best > own else "content"
-        if counted is None or counted == best or state == "content":
-            return EnvyCell(amount(instance, best), state, None, fails and accused)
-        return EnvyCell(amount(instance, best), state, amount(instance, counted), fails and accused)
+        less = amount(instance, counted) if counted != best and state != "content" else None
+        return EnvyCell(amount(instance, best), state, less, fails and pair == accused)
 
     rows = []
     accused = (witness.student, witness.envied) if witness else None
     for i, own in enumerate(own_values(instance, scene.allocation)):
         name, spare = instance.students[i].id, envy.charity[i]
         cells = [
-            cell(own, best, counted if envy.rule else None, accused == (name, other.id))
+            cell(own, best, counted, (name, other.id))
             for other, best, counted in zip(
                 instance.students, envy.best[i], envy.counted[i], strict=True
             )
         ]
         cells[i] = EnvyCell(amount(instance, own), "own")
-        cells.append(
-            cell(own, spare, spare if envy.charity_counts else None, accused == (name, None))
-        )
-        rows.append(EnvyRow(name, colour(i), cells))
+        rows.append(EnvyRow(name, colour(i), [*cells, cell(own, spare, spare, (name, None))]))
     return rows

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xcheck.model.course import Course
 from xcheck.model.instance import Student
-from xcheck.reports.drawing.facts import facts, hidden_conflicts, holders
+from xcheck.reports.drawing.facts import dates, facts, hidden_conflicts, holders
 from xcheck.reports.latex.escaping import CHARACTER_MACRO, escaped
 from xcheck.reports.latex.table import utility_table
 from xcheck.reports.latex.tikz import picture
@@ -57,6 +57,8 @@ def _caption(scene: Scene, courses: Sequence[str]) -> str:
         sentences.append("Heavy outlines mark the courses that show the failure.")
     if any(student.forbidden for student in instance.students):
         sentences.append(r"$\dagger$ marks a forbidden course.")
+    for name, course in zip(courses, instance.courses, strict=True):
+        sentences += [f"Course {name} runs {dates(course)}."] * course.is_dated
     if not any(course.spans() for course in instance.courses):
         sentences += ["Lines join conflicting courses."] * any(instance.conflicts)
     elif pairs := hidden_conflicts(instance):

@@ -9,7 +9,8 @@ from xcheck.model.wording import counted
 from xcheck.reports.coverage import comparisons_made, families_tried, tested_for
 from xcheck.reports.drawing import draw
 from xcheck.reports.scene import Scene
-from xcheck.reports.terminal.findings import finding_text
+from xcheck.reports.scenes import scene_of_worst
+from xcheck.reports.terminal.findings import finding_text, title_of, worst_sentence
 from xcheck.reports.terminal.lines import blocks, bullets, verdict_line
 from xcheck.reports.text import printable, wrapped
 
@@ -26,6 +27,8 @@ def campaign_text(result: CampaignResult, scenes: Sequence[Scene]) -> str:
     return blocks(
         *(finding_text(scene, f"{number}. ") for number, scene in enumerate(scenes, start=1)),
         "Shrinking was cut short, so a smaller instance may exist." if unshrunk else None,
+        _worst(result),
+        _known(result),
         replayed,
         _tested(result),
         _comparisons(result),
@@ -72,7 +75,24 @@ def _claim(number: int, claim: ClaimResult, scenes: Sequence[Scene]) -> str:
             *(wrapped(fact, f"{label + ':':<8}") for label, fact in facts.items() if fact),
         ],
         *map(draw, scenes),
+        _worst(claim.run),
         [one.replay and f"Replay: {printable(one.replay)}" for one in claim.run.findings],
+    )
+
+
+def _worst(result: CampaignResult) -> str | None:
+    worst = result.worst
+    if worst is None or worst.high == 1:
+        return None
+    return blocks("== The worst case", draw(scene_of_worst(worst)), wrapped(worst_sentence(worst)))
+
+
+def _known(result: CampaignResult) -> str:
+    still = bullets(f"{title_of(finding)}: {finding.file}" for finding in result.known)
+    gone = bullets(result.no_longer_seen)
+    return blocks(
+        still and ["Known faults, which do not fail the run", *still],
+        gone and ["Known findings that no longer occur", *gone],
     )
 
 

@@ -2,6 +2,7 @@
 
 from xcheck.model.allocation import named
 from xcheck.model.finding import Finding, Kind
+from xcheck.model.results import Worst
 from xcheck.model.verdict import Verdict
 from xcheck.reports.drawing import draw
 from xcheck.reports.scene import Evidence, Scene
@@ -24,12 +25,14 @@ def finding_text(scene: Scene, label: str = "") -> str:
     remarks = [
         f"Confirmed by {listed(finding.confirmed_by)}." if finding.confirmed_by else "",
         "It did not fail in the same way every time." if finding.flaky else "",
+        *finding.notes,
         _whose_fault(scene, finding),
     ]
     believed = scene.evidence is not Evidence.CONTRADICTED
     return blocks(
         wrapped(title_of(finding), f"== {label}"),
         draw(scene),
+        traceback_lines(finding),
         [
             wrapped(" ".join(filter(None, remarks))) if believed else None,
             finding.replay and f"Replay: {printable(finding.replay)}",
@@ -37,9 +40,20 @@ def finding_text(scene: Scene, label: str = "") -> str:
     )
 
 
+def traceback_lines(finding: Finding) -> list[str]:
+    return [printable(line) for line in (finding.traceback or "").split("\n")]
+
+
+def worst_sentence(worst: Worst) -> str:
+    sentence = f"On this instance the ratio for {worst.property} is {worst.high}."
+    return sentence + (f" It is saved as {worst.file}." if worst.file else "")
+
+
 def _whose_fault(scene: Scene, finding: Finding) -> str:
     if finding.kind is not Kind.VIOLATION or not scene.properties:
         return ""
+    if finding.given:
+        return f"The allocation is {listed(finding.given)}."
     if scene.fair_allocation is not None:
         example = bundles(named(scene.instance, scene.fair_allocation)) if scene.is_small else ""
         blame = ", so the allocator is at fault" if finding.allocator else ""

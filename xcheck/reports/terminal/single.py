@@ -11,6 +11,7 @@ from xcheck.model.wording import counted
 from xcheck.reports.drawing import draw
 from xcheck.reports.offers import offer_sentence
 from xcheck.reports.scene import Scene
+from xcheck.reports.terminal.findings import traceback_lines
 from xcheck.reports.terminal.lines import blocks, bullets, listed, verdict_line
 from xcheck.reports.text import wrapped
 
@@ -32,6 +33,7 @@ def check_text(result: CheckResult, scene: Scene) -> str:
         _picture(scene, result.allocation),
         _summary(result),
         _violations(result),
+        *map(traceback_lines, result.findings),
         bullets([*(finding.message for finding in result.findings), *result.undecided]),
         verdict_line(result.verdict, _conclusion(result)),
     )
@@ -91,6 +93,9 @@ def _summary(result: CheckResult) -> list[str]:
         "Welfare": str(result.welfare),
         "Seats filled": f"{summary.seats_filled} of {summary.seats}",
     }
+    if result.welfare_bound and result.welfare is not None:
+        tenths = int(1000 * result.welfare // result.welfare_bound)  # rounded down
+        facts["Welfare"] += f", which is {tenths / 10}% of an upper bound, {result.welfare_bound}"
     if summary.worst_off is not None:
         facts["Worst off"] = f"{summary.worst_off}, with {summary.worst_off_utility}"
     if summary.envious_pairs is not None:
