@@ -6,10 +6,12 @@ from xcheck.cli import (
     allocate,
     check,
     claims,
+    completion,
     fuzz,
     generate,
     hunt,
     mwis,
+    properties,
     prove,
     replay,
     search,
@@ -18,7 +20,11 @@ from xcheck.cli import (
 from xcheck.cli.guard import GuardedGroup
 
 
-@click.group(cls=GuardedGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=GuardedGroup,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Example: xcheck fuzz --allocator mine.py:allocate",
+)
 @click.version_option(package_name="xcheck-fair", prog_name="xcheck")
 def main() -> None:
     """Find out whether a fair course-allocation algorithm does what is claimed.
@@ -29,5 +35,19 @@ def main() -> None:
     """
 
 
-for _module in (allocate, check, mwis, search, fuzz, replay, prove, hunt, claims, generate, show):
+for _module in (
+    allocate,
+    check,
+    mwis,
+    search,
+    fuzz,
+    replay,
+    prove,
+    hunt,
+    claims,
+    generate,
+    show,
+    properties,
+    completion,
+):
     main.add_command(_module.command)

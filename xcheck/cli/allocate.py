@@ -3,13 +3,18 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import OUTPUT, Command
 
 
-@click.command("allocate")
-@click.argument("instance")
+@click.command(
+    "allocate",
+    cls=Command,
+    epilog="xcheck allocate campus/ --allocator high-welfare --out allocation.csv",
+)
+@options.path("instance")
 @options.together(options.allocator("auto"), options.python, options.command, options.properties)
 @click.option("--trace", is_flag=True, help="Show every offer and its answer.")
-@click.option("--out", "save", metavar="FILE", help="Save the allocation, as .json or .csv.")
+@options.option(OUTPUT, "--out save", "FILE", "Save the allocation, as .json or .csv.")
 @options.together(options.time, options.long_timeout, options.html, options.as_json)
 def command(**arguments: Any) -> int:
     """Allocate INSTANCE, then check the result.

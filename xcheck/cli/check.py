@@ -3,11 +3,16 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import Command
 
 
-@click.command("check")
-@click.argument("instance")
-@click.argument("allocation")
+@click.command(
+    "check",
+    cls=Command,
+    epilog="xcheck check instance.json allocation.json --property efx --property 3/4-mms",
+)
+@options.path("instance")
+@options.path("allocation")
 @options.properties
 @options.together(options.time, options.long_timeout, options.html, options.as_json)
 def command(**arguments: Any) -> int:

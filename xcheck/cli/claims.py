@@ -3,10 +3,11 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import Command
 
 
-@click.command("claims")
-@click.argument("file", required=False)
+@click.command("claims", cls=Command, epilog="xcheck claims my-claims.toml --html audit.html")
+@options.path("file", required=False)
 @options.together(options.seed, options.time, options.workers)
 @options.together(options.junit, options.html, options.as_json)
 def command(**arguments: Any) -> int:

@@ -3,20 +3,23 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import QUESTION, Command
 
 
-@click.command("fuzz")
+@click.command(
+    "fuzz", cls=Command, epilog="xcheck fuzz --allocator mine.py:allocate --property ef1 --time 60"
+)
 @options.together(options.allocator("greedy and general"), options.python, options.command)
 @options.together(options.mwis, options.properties, options.family, options.seed)
 @click.option("--examples", type=int, metavar="N", help="How many instances, over all shards.")
-@click.option("--corpus", multiple=True, metavar="DIR", help="Try these saved findings first.")
-@click.option("--known", multiple=True, metavar="DIR", help="Report these faults, but pass.")
+@options.option(QUESTION, "--corpus", "DIR", "Try these saved findings first.", multiple=True)
+@options.option(QUESTION, "--known", "DIR", "Report these faults, but pass.", multiple=True)
 @options.together(options.assume, options.worst)
 @click.option("--fail-fast", is_flag=True, help="Stop at the first finding.")
 @options.together(options.time, options.call_timeout, options.shard, options.workers)
 @options.together(options.junit, options.html, options.as_json)
 def command(**arguments: Any) -> int:
-    """Test an allocator on generated instances, and shrink what fails.
+    """Test an allocator on generated instances.
 
     With no code named, it cross-checks the built-in allocators against three exact engines.
     With neither --examples nor --time, it runs for 10 seconds.

@@ -3,10 +3,15 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import Command
 from xcheck.cli.streams import emit
 
 
-@click.command("generate")
+@click.command(
+    "generate",
+    cls=Command,
+    epilog="xcheck generate --students 3 --courses 6 --seed 1 > instance.json",
+)
 @options.together(options.family, options.seed)
 @click.option("--json", "as_json", is_flag=True, hidden=True)
 def command(seed: int | None, as_json: bool, **family: Any) -> int:

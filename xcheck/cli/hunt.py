@@ -3,9 +3,12 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import Command
 
 
-@click.command("hunt")
+@click.command(
+    "hunt", cls=Command, epilog="xcheck hunt --property efx --property complete --graph none"
+)
 @options.together(options.properties, options.family, options.time)
 @options.together(options.assume, options.worst, options.certificate, options.python)
 @options.timeout("Limit for one case, which is then left open.")

@@ -3,10 +3,11 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import Command
 
 
-@click.command("mwis")
-@click.argument("instance")
+@click.command("mwis", cls=Command, epilog="xcheck mwis instance.json --student s1")
+@options.path("instance")
 @click.option("--student", required=True, metavar="ID", help="Whose best bundle.")
 @click.option(
     "--engine", type=click.Choice(["dp", "cpsat", "milp", "brute"]), help="Use only this."

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from xcheck.properties.catalogue import DEFAULT_PROPERTY, PROPERTY_NAMES
+from xcheck.cli.completion import allocator_names, file_names, property_names
+from xcheck.cli.help import CODE, FAMILY, MORE_FAMILY, OUTPUT, QUESTION, RUN, Option, PropertyOption
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -19,77 +20,98 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
+def option(group: str, names: str, metavar: str | None, text: str, **settings: Any) -> Decorator:
+    if metavar in ("FILE", "DIR", "PATH"):
+        settings["shell_complete"] = file_names
+    settings.setdefault("cls", Option)
+    return click.option(*names.split(), group=group, metavar=metavar, help=text, **settings)
+
+
+def path(name: str, **settings: Any) -> Decorator:
+    return click.argument(name, shell_complete=file_names, **settings)
+
+
 def timeout(text: str, default: float | None = None) -> Decorator:
-    return click.option("--timeout", type=float, default=default, metavar="SECONDS", help=text)
+    return option(RUN, "--timeout", "SECONDS", text, type=float, default=default)
 
 
 def allocator(default: str) -> Decorator:
-    return click.option(
-        "--allocator",
-        metavar="NAME",
-        help="greedy, greedy-phase1, general, auto, file.py:fn, module:fn or fairpyx:NAME. "
-        f"Default: {default}.",
+    text = (
+        "greedy, greedy-phase1, general, high-welfare, auto, file.py:fn, module:fn or "
+        f"fairpyx:NAME. Default: {default}."
     )
+    return option(QUESTION, "--allocator", "NAME", text, shell_complete=allocator_names)
 
 
-def _range(name: str, text: str) -> Decorator:
-    return click.option(f"--{name}", metavar="A..B", help=text)
+def _switch(group: str, name: str, text: str) -> Decorator:
+    return option(group, f"--{name}/--no-{name}", None, text, default=None)
 
 
-as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-html = click.option("--html", metavar="FILE", help="Write a self-contained page.")
-junit = click.option("--junit", metavar="FILE", help="Write a JUnit XML report.")
-time = click.option("--time", type=float, metavar="SECONDS", help="Limit for the whole run.")
-seed = click.option("--seed", type=int, metavar="N", help="Default: a new one each run.")
-properties = click.option(
-    "--property",
-    "properties",
+properties = option(
+    QUESTION,
+    "--property properties",
+    "NAME",
+    "Or with a factor, as in 3/4-mms, or your own file.py:fn. May be repeated.",
+    cls=PropertyOption,
     multiple=True,
-    metavar="NAME",
-    help=f"May be repeated. One of {', '.join(PROPERTY_NAMES)}, or your own file.py:fn. "
-    f"Default: {DEFAULT_PROPERTY}.",
+    shell_complete=property_names,
 )
-python = click.option("--python", metavar="PATH", help="Run the function in this interpreter.")
-command = click.option(
-    "--command", metavar="TEXT", help="An allocator in any language: JSON lines in and out."
+given = option(
+    QUESTION,
+    "--given",
+    "NAME",
+    "In place of an allocator, every allocation with this property. May be repeated.",
+    multiple=True,
+    shell_complete=property_names,
 )
-mwis = click.option("--mwis", metavar="FILE.py:FN", help="Your own MWIS^k, to check.")
-assume = click.option("--assume", metavar="FILE.py:FN", help="Only instances where it is true.")
-worst = click.option("--worst", metavar="NAME", help="Find this property's worst factor.")
-certificate = click.option("--certificate", metavar="FILE", help="Write a proof for `verify`.")
+worst = option(
+    QUESTION,
+    "--worst",
+    "NAME",
+    "Find the greatest factor with which this property always holds.",
+    shell_complete=property_names,
+)
+seed = option(QUESTION, "--seed", "N", "Default: a new one each run.", type=int)
+time = option(QUESTION, "--time", "SECONDS", "Limit for the whole run.", type=float)
+
+as_json = option(OUTPUT, "--json as_json", None, "Print one JSON object.", is_flag=True)
+html = option(OUTPUT, "--html", "FILE", "Write a self-contained page.")
+junit = option(OUTPUT, "--junit", "FILE", "Write a JUnit XML report.")
+certificate = option(OUTPUT, "--certificate", "FILE", "Write a proof that `verify` can check.")
+
+python = option(CODE, "--python", "PATH", "Run the function in this interpreter.")
+command = option(CODE, "--command", "TEXT", "An allocator in any language: JSON lines in and out.")
+mwis = option(CODE, "--mwis", "FILE.py:FN", "Your own MWIS^k, to check.")
+
 call_timeout = timeout("Limit for one call of your code. Default: 5.")
 long_timeout = timeout("Limit for one call of your code. Default: 600.", 600)
-shard = click.option("--shard", metavar="I/N", help="Do only part I of N, counting from 1.")
+shard = option(RUN, "--shard", "I/N", "Do only part I of N, counting from 1.")
 workers = together(
-    click.option(
-        "--workers", type=int, default=1, metavar="N", help="Local processes. Default: 1."
-    ),
-    click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler's workers."),
-    click.option(
-        "--out",
-        default="findings",
-        metavar="DIR",
-        help="For findings and progress. Default: findings.",
+    option(RUN, "--workers", "N", "Local processes. Default: 1.", type=int, default=1),
+    option(RUN, "--scheduler", "ADDRESS", "Use this Dask scheduler's workers."),
+    option(
+        OUTPUT, "--out", "DIR", "For findings and progress. Default: findings.", default="findings"
     ),
 )
+
+_GRAPHS = click.Choice(["interval", "weekly", "any", "none"])
 family = together(
-    _range("students", "A number or a range, as are the next four."),
-    _range("courses", "How many courses."),
-    _range("cap", "The most courses that a student takes, or 'none'."),
-    _range("seats", "Seats in each course."),
-    _range("utility", "Each utility."),
-    click.option(
-        "--graph", type=click.Choice(["interval", "weekly", "any", "none"]), help="The conflicts."
-    ),
-    click.option("--identical/--no-identical", default=None, help="One utility for all students."),
-    click.option("--uniform-caps/--no-uniform-caps", default=None, help="One cap for all."),
-    click.option("--forbidden/--no-forbidden", default=None, help="Forbid some courses to some."),
-    _range("credits", "Each course's credits."),
-    _range("credit-cap", "The most credits that a student takes."),
-    click.option("--categories", type=int, metavar="N", help="Put each course in one of N."),
-    _range("category-cap", "The most courses of one category that a student takes."),
-    click.option("--sorted/--no-sorted", default=None, help="List courses by end time."),
-    click.option("--equal-totals/--no-equal-totals", default=None, help="Utilities have one sum."),
+    option(FAMILY, "--students", "A..B", "A number or a range, as are the next four."),
+    option(FAMILY, "--courses", "A..B", "How many courses."),
+    option(FAMILY, "--cap", "A..B", "The most courses that a student takes, or 'none'."),
+    option(FAMILY, "--seats", "A..B", "Seats in each course."),
+    option(FAMILY, "--utility", "A..B", "Each utility. Below 0 is a chore, as in -10..10."),
+    option(FAMILY, "--graph", None, "The conflicts.", type=_GRAPHS),
+    _switch(FAMILY, "identical", "One utility for all students."),
+    _switch(MORE_FAMILY, "uniform-caps", "Each kind of cap is the same for all."),
+    _switch(MORE_FAMILY, "forbidden", "Forbid some courses to some."),
+    _switch(MORE_FAMILY, "sorted", "List the courses by end time."),
+    _switch(MORE_FAMILY, "equal-totals", "All students' utilities have the same sum."),
+    option(MORE_FAMILY, "--credits", "A..B", "Each course's credits."),
+    option(MORE_FAMILY, "--credit-cap", "A..B", "The most credits that a student takes."),
+    option(MORE_FAMILY, "--categories", "N", "Put each course in one of N categories.", type=int),
+    option(MORE_FAMILY, "--category-cap", "A..B", "The most that a student takes from one."),
 )
+assume = option(MORE_FAMILY, "--assume", "FILE.py:FN", "Only instances of which this is true.")
 # So that one set of run options fits every campaign, though nothing in these is random.
 unused_seed = click.option("--seed", type=int, hidden=True, expose_value=False)

@@ -3,13 +3,16 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import Command
 
 
-@click.command("prove")
-@options.together(options.allocator("greedy"), options.python, options.properties, options.family)
-@click.option(
-    "--given", multiple=True, metavar="NAME", help="In place of an allocator: all that have it."
+@click.command(
+    "prove",
+    cls=Command,
+    epilog="xcheck prove --allocator mine.py:allocate --students 2 --courses 1..3",
 )
+@options.together(options.allocator("greedy"), options.python, options.properties, options.family)
+@options.given
 @options.together(options.assume, options.worst, options.certificate)
 @options.together(options.time, options.call_timeout, options.shard, options.workers)
 @options.together(options.unused_seed, options.junit, options.html, options.as_json)

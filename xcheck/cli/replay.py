@@ -3,10 +3,11 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import Command
 
 
-@click.command("replay")
-@click.argument("paths", nargs=-1, required=True)
+@click.command("replay", cls=Command, epilog="xcheck replay findings/ --allocator mine.py:allocate")
+@options.path("paths", nargs=-1, required=True)
 @options.allocator("the finding's, if it is built in")
 @options.together(options.python, options.command, options.mwis, options.properties)
 @options.together(options.time, options.call_timeout, options.junit, options.html, options.as_json)

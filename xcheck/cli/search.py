@@ -3,10 +3,13 @@ from typing import Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import Command
 
 
-@click.command("search")
-@click.argument("instance")
+@click.command(
+    "search", cls=Command, epilog="xcheck search instance.json --property ef1 --maximize welfare"
+)
+@options.path("instance")
 @options.properties
 @click.option("--count", is_flag=True, help="Count the allocations that have the properties.")
 @click.option("--maximize", type=click.Choice(["welfare"]), help="Find the best one.")

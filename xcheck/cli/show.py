@@ -3,16 +3,17 @@ from typing import TYPE_CHECKING
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import OUTPUT, Command
 from xcheck.cli.streams import emit, remark
 
 if TYPE_CHECKING:
     from xcheck.reports.scene import Scene
 
 
-@click.command("show")
-@click.argument("file")
+@click.command("show", cls=Command, epilog="xcheck show instance.json --html picture.html")
+@options.path("file")
 @options.html
-@click.option("--latex", metavar="FILE", help="Write a table and a TikZ timeline.")
+@options.option(OUTPUT, "--latex", "FILE", "Write a table and a TikZ timeline.")
 @options.as_json
 def command(file: str, html: str | None, latex: str | None, as_json: bool) -> int:
     """Draw an instance or a finding."""
