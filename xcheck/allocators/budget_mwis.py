@@ -1,21 +1,21 @@
 """MWIS^k under credits and category caps: exact branch and bound, exponential at worst."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 
-from xcheck.allocators.graph_mwis import best_first, clique_values
+from xcheck.allocators.graph_mwis import Worth, best_first, clique_values
 from xcheck.allocators.limits import Limits
-from xcheck.allocators.ties import Ties
+from xcheck.allocators.ties import FILE_ORDER, Ties
 from xcheck.model.allocation import Bundle
-from xcheck.model.deadline import Deadline
+from xcheck.model.deadline import NEVER, Deadline
 
 _KNAPSACK_FROM = 8  # candidates; among fewer, branching is cheaper than the second bound
 _MOST_STATES = 2_000  # credits with many decimals could otherwise fill the memory
 
 
 def budget_mwis(
-    limits: Limits, utilities: Sequence[int], courses: Iterable[int], ties: Ties, deadline: Deadline
+    limits: Limits, utilities: Worth, courses: Iterable[int], ties: Ties, deadline: Deadline
 ) -> tuple[int, Bundle]:
     """Breaks ties as `graph_mwis` does."""
     conflicts = limits.instance.conflicts
@@ -28,13 +28,8 @@ def budget_mwis(
         if not candidates:
             continue
         if taken is not best:  # the best so far can only grow, so it needs no bound
-            gap, room = best_value - value, left.most_of(candidates)
-            if sum(clique_values(conflicts, utilities, candidates, room)) <= gap:
-                continue
             deadline.check()
-            if len(candidates) >= _KNAPSACK_FROM and not _may_beat(
-                gap, left, utilities, candidates, room
-            ):
+            if any(value + bound <= best_value for bound in _bounds(left, utilities, candidates)):
                 continue
         course, rest = candidates[0], candidates[1:]
         after = left.after((course,))
@@ -43,10 +38,24 @@ def budget_mwis(
     return best_value, tuple(sorted(best))
 
 
-def _may_beat(
-    gap: int, left: Limits, utilities: Sequence[int], candidates: list[int], room: int
-) -> bool:
-    """A knapsack that keeps all limits, but only conflicts within one category and credit value."""
+def best_at_most(limits: Limits, worth: Mapping[int, int]) -> int:
+    """No feasible bundle has a greater sum of `worth`. Unlike the exact value, it is always quick."""
+    candidates = limits.addable(best_first(worth, worth, FILE_ORDER))
+    if len(candidates) < _KNAPSACK_FROM:
+        return budget_mwis(limits, worth, candidates, FILE_ORDER, NEVER)[0]
+    return min(_bounds(limits, worth, candidates))
+
+
+def _bounds(left: Limits, utilities: Worth, candidates: list[int]) -> Iterator[int]:
+    """What the candidates could add at most, the cheaper bound first."""
+    room = left.most_of(candidates)
+    yield sum(clique_values(left.instance.conflicts, utilities, candidates, room))
+    if len(candidates) >= _KNAPSACK_FROM and (left.credits is not None or left.categories):
+        yield from _knapsack(left, utilities, candidates, room)
+
+
+def _knapsack(left: Limits, utilities: Worth, candidates: list[int], room: int) -> list[int]:
+    """Keeps all limits, but only conflicts within one category and credit value. May give up."""
     instance, budget = left.instance, left.credits or 0
     kinds: dict[str | None, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for course in candidates:
@@ -63,9 +72,9 @@ def _may_beat(
             sums = enumerate(accumulate(values, initial=0))
             own = _combined(own, {(n, n * credits): total for n, total in sums}, cap, budget)
             if len(own) * len(table) > _MOST_STATES * room:
-                return True
+                return []
         table = _combined(table, own, room, budget)
-    return any(total > gap for total in table.values())
+    return [max(table.values())]
 
 
 _Table = dict[tuple[int, int], int]

@@ -1,10 +1,12 @@
 """MWIS^k on any conflict graph: exact branch and bound, exponential at worst."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from xcheck.allocators.ties import Ties
 from xcheck.model.allocation import Bundle
 from xcheck.model.deadline import Deadline
+
+Worth = Sequence[int] | Mapping[int, int]  # by course
 
 
 def graph_mwis(
@@ -42,7 +44,7 @@ def graph_mwis(
     return best_value, tuple(sorted(best))
 
 
-def best_first(utilities: Sequence[int], courses: Iterable[int], ties: Ties) -> list[int]:
+def best_first(utilities: Worth, courses: Iterable[int], ties: Ties) -> list[int]:
     """The courses worth taking, most valuable first. A seed may add some that are worth 0."""
     if ties.seeded:
         wanted = [
@@ -56,7 +58,7 @@ def best_first(utilities: Sequence[int], courses: Iterable[int], ties: Ties) -> 
 
 
 def clique_values(
-    conflicts: Sequence[int], utilities: Sequence[int], candidates: list[int], room: int
+    conflicts: Sequence[int], utilities: Worth, candidates: list[int], room: int
 ) -> list[int]:
     """Split the candidates into cliques: a bundle gains at most the best course of each."""
     values = []

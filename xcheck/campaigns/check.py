@@ -1,10 +1,15 @@
 """The `check` and `allocate` commands: one allocation, judged and summed up."""
 
-from contextlib import closing
+from collections.abc import Mapping
+from contextlib import closing, suppress
 from dataclasses import replace
+from typing import Any
 
 from xcheck.allocators.registry import base_name, guarantee, resolve
+from xcheck.allocators.welfare_bound import welfare_bound
 from xcheck.engines.portfolio import Portfolio
+from xcheck.formats.files import FilePath
+from xcheck.formats.load import load_instance
 from xcheck.judges.calls import built_in_answer, hook_answers
 from xcheck.judges.direct import judge_allocation
 from xcheck.judges.outcome import Outcome
@@ -14,6 +19,7 @@ from xcheck.model.errors import InputError, Undecided
 from xcheck.model.finding import Kind
 from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer
+from xcheck.model.progress import time_limit
 from xcheck.model.results import CheckResult, Summary
 from xcheck.model.verdict import Verdict, gravest
 from xcheck.properties.checker import audit
@@ -22,6 +28,19 @@ from xcheck.subjects.hook import Hook
 from xcheck.subjects.subject import Subject, is_users_own
 
 MOST_WITNESSES = 100  # for each property; the rest are only counted
+_LEAST_READING = 1.0  # seconds; a fault in a small file is reported however short the limit
+
+
+def read_in_time(
+    source: FilePath | Mapping[str, Any] | Instance, subject: Subject, deadline: Deadline
+) -> Instance | CheckResult:
+    """The instance, or else the `unknown` that there is to report."""
+    try:
+        with time_limit(Deadline(max(deadline.at, Deadline.after(_LEAST_READING).at))):
+            return load_instance(source)
+    except Undecided as reason:
+        why = (f"the instance was not read to its end: {reason}",)
+        return CheckResult(Verdict.UNKNOWN, Instance((), ()), subject.properties, undecided=why)
 
 
 def allocate(
@@ -54,6 +73,9 @@ def allocate(
             result = replace(result, verdict=Verdict.FAILS, findings=tuple(outcome.findings))
         else:
             result = check(instance, answer, subject, deadline)
+            with suppress(Undecided):  # the verdict stands without it
+                bound = instance.in_units(welfare_bound(instance, deadline))
+                result = replace(result, welfare_bound=bound)
     return replace(result, allocator=label, note=note, offers=tuple(offers))
 
 

@@ -10,11 +10,12 @@ from typing import Any
 
 from xcheck.cli.streams import remark
 from xcheck.model.finding import Finding
+from xcheck.model.progress import STAGE_WATCHER, Advance
 from xcheck.reports.terminal.findings import title_of
 from xcheck.reports.text import WIDTH
 from xcheck.workers.run import WATCHER, Observer
 
-_BAR_AFTER, _BAR_EVERY, _LINE_EVERY = 1.0, 0.2, 15.0  # seconds
+_BAR_AFTER, _BAR_EVERY, _LINE_EVERY, _STAGE_EVERY = 1.0, 0.2, 15.0, 5.0  # seconds
 
 
 class _Progress(Observer):
@@ -22,25 +23,34 @@ class _Progress(Observer):
         self._limit, self._started = limit, time.monotonic()
         self._unit, self._done = "", 0
         self._total: int | None = None
+        self._is_campaign = False
         self._bar: Any = None
-        self._filter = threading.Lock()
+        self._screen = threading.Lock()
 
     def begin(self, unit: str, total: int | None, seconds: float | None = None) -> None:
         self._unit, self._total, self._limit = unit, total, seconds or self._limit
+        self._is_campaign = True
 
     def advance(self, steps: int) -> None:
         self._done += steps
 
+    def stage(self, unit: str, total: int | None) -> Advance:
+        """A campaign keeps its own count, whatever the stages of its single cases."""
+        if self._is_campaign:
+            return lambda steps: None
+        self._unit, self._total, self._done = unit, total, 0
+        return self.advance
+
     def found(self, finding: Finding) -> None:
         saved = f"; saved as {finding.file}" if finding.file else ""
-        with self._filter:
+        with self._screen:
             if self._bar is not None:
                 self._bar.clear()
             remark(f"Found: {title_of(finding)}{saved}")
 
     def show_until(self, over: threading.Event) -> None:
         if sys.stderr is None or not sys.stderr.isatty():
-            while not over.wait(_LINE_EVERY):
+            while not over.wait(_LINE_EVERY if self._is_campaign else _STAGE_EVERY):
                 remark(f"{self._elapsed():.0f} s: {self._count() or 'working'}")
         elif not over.wait(_BAR_AFTER):
             self._draw_until(over)
@@ -55,7 +65,7 @@ class _Progress(Observer):
             while not over.wait(_BAR_EVERY):
                 by_count = self._done / self._total if self._total else 0
                 by_time = self._elapsed() / self._limit if self._limit else 0
-                with self._filter:
+                with self._screen:
                     if self._total or self._limit:  # a campaign may learn its size late
                         self._bar.bar_format = "|{bar:30}| {desc}"
                     self._bar.n = min(1, max(by_count, by_time))
@@ -73,7 +83,7 @@ class _Progress(Observer):
 def showing_progress(limit: float | None) -> Iterator[None]:
     progress, over = _Progress(limit), threading.Event()
     painter = threading.Thread(target=progress.show_until, args=(over,), daemon=True)
-    token = WATCHER.set(progress)
+    token, stages = WATCHER.set(progress), STAGE_WATCHER.set(progress.stage)
     painter.start()
     try:
         yield
@@ -81,3 +91,4 @@ def showing_progress(limit: float | None) -> Iterator[None]:
         over.set()
         painter.join()
         WATCHER.reset(token)
+        STAGE_WATCHER.reset(stages)

@@ -2,17 +2,23 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xcheck.model.allocation import Bundle
-from xcheck.model.instance import Student
+from xcheck.model.instance import Instance, Student
+from xcheck.model.progress import stage
+from xcheck.model.utilities import nonzero
 from xcheck.properties.fast.context import Context, Suspects
 from xcheck.properties.fast.envy_rules import EnvyRule
 
-Integers = NDArray[np.int64]
+Array = NDArray[Any]
+
+WIDEST = 10  # valued courses in a bundle whose subsets are all tried
+_MOST_CELLS = 2**19  # subsets, of all bundles, that are held at once
 
 
 def envious_pairs(
@@ -29,28 +35,17 @@ def envious_pairs(
             holders[bundle].append(h)
     if not holders:
         return 0, []
-    owners, blank = list(holders.values()), len(instance.courses)
+    owners, bundles = list(holders.values()), _Bundles(instance, list(holders))
     copies = np.array([len(group) for group in owners])
-    width = max(map(len, holders))
-    slots = np.array([bundle + (blank,) * (width - len(bundle)) for bundle in holders]).T.copy()
-    sizes = (slots != blank).sum(axis=0)
 
-    total = 0
+    total, advance = 0, stage("students checked for envy", len(own))
     worst: list[tuple[int, int, int]] = []  # a heap of (excess, -i, -h)
     for group in instance.alike_students:
         context.portfolio.deadline.check()
-        student, poorest = instance.students[group[0]], min(own[i] for i in group)
-        # The narrowest type that holds any sum; past 64 bits, that is Python integers.
-        worth = np.array([*student.utilities, 0], np.min_scalar_type(-1 - sum(student.utilities)))
-        worth[list(rule.ignored(student))] = 0
-        seen = worth.take(slots)
-        suspects = (seen.sum(axis=0, dtype=worth.dtype) > poorest).nonzero()[0]
+        advance(len(group))
+        suspects, rivals = bundles.above(min(own[i] for i in group), group[0], rule, due)
         if not len(suspects):
             continue
-        rivals = _thresholds(rule, student, seen[:, suspects].T, sizes[suspects])
-        if student.has_quotas:
-            for at in (rivals > poorest).nonzero()[0]:
-                rivals[at] = due(group[0], context.allocation[owners[suspects[at]][0]])
         order = np.argsort(-rivals, kind="stable")
         descending, suspects = -rivals[order], suspects[order]
         running = np.cumsum(copies[suspects])
@@ -73,7 +68,91 @@ def envious_pairs(
     return total, [(-excess, -i, -h) for excess, i, h in worst]
 
 
-def _thresholds(rule: EnvyRule, student: Student, seen: Integers, sizes: Integers) -> Integers:
+class _Bundles:
+    """A column of courses for each bundle, filled up with a course that is worth nothing."""
+
+    def __init__(self, instance: Instance, bundles: list[Bundle]) -> None:
+        self.instance, self.bundles = instance, bundles
+        blank, width = len(instance.courses), max(map(len, bundles))
+        self.slots = np.array([one + (blank,) * (width - len(one)) for one in bundles]).T.copy()
+        self.sizes = (self.slots != blank).sum(axis=0)
+        credits = [*instance.whole_credits, 0]
+        self.credits = np.array(credits, _holding(sum(credits)))
+        self.categories: dict[str | None, Array] = defaultdict(lambda: np.zeros(blank + 1, np.int8))
+        for j, course in enumerate(instance.courses):
+            self.categories[course.category][j] = 1
+
+    def above(
+        self, bar: int, i: int, rule: EnvyRule, due: Callable[[int, Bundle], int]
+    ) -> tuple[Array, Array]:
+        """At least the bundles that set more than `bar` against student i, and what each sets."""
+        student = self.instance.students[i]
+        entries = nonzero(student.utilities)
+        if sum(sorted(entries.values(), reverse=True)[rule.ranks(student)]) <= bar:
+            return self.sizes[:0], self.sizes[:0]
+        worth = np.zeros(len(self.credits), _holding(sum(entries.values())))
+        worth[list(entries)] = list(entries.values())
+        if ignored := rule.ignored(student):
+            worth[list(ignored)] = 0
+        seen = worth.take(self.slots)
+        suspects = (seen.sum(axis=0, dtype=worth.dtype) > bar).nonzero()[0]
+        if not len(suspects):
+            return suspects, suspects
+        seen = seen[:, suspects]
+        rivals = _by_rank(rule, student, seen.T, self.sizes[suspects])
+        if student.has_quotas and rule.beyond_cap is not None:  # the ranks gave an upper bound
+            narrow = (seen > 0).sum(axis=0) <= WIDEST
+            for at in ((rivals > bar) & ~narrow).nonzero()[0]:
+                rivals[at] = due(i, self.bundles[suspects[at]])
+            rest = ((rivals > bar) & narrow).nonzero()[0]
+            step = _MOST_CELLS >> min(WIDEST, len(seen))
+            for some in (rest[at : at + step] for at in range(0, len(rest), step)):
+                rivals[some] = self._by_subset(rule, student, seen[:, some], suspects[some])
+        return suspects, rivals
+
+    def _by_subset(self, rule: EnvyRule, student: Student, seen: Array, columns: Array) -> Any:
+        """Tries every subset of the valued courses. In subset s, bit r stands for rank r."""
+        valued = (seen > 0).sum(axis=0)
+        order = np.argsort(-seen, axis=0)[: valued.max()]
+        seen = np.take_along_axis(seen, order, 0)
+        courses = np.take_along_axis(self.slots[:, columns], order, 0)
+        values, subsets = _subset_sums(seen), np.arange(2 ** len(seen))
+        fits = _subset_sums(np.ones_like(seen, np.int8)) <= min(student.limit, WIDEST)
+        for sizes, cap in self._quotas(student):
+            used = _subset_sums(sizes.take(courses))
+            fits &= used <= min(cap, int(used.max()))
+        if rule.drops == "worst positive":
+            fits &= values < values[-1]
+        elif rule.drops == "worst":
+            fits &= (values < values[-1]) | (valued < self.sizes[columns])
+        elif rule.drops == "best" and not rule.beyond_cap:  # choose, then drop the lowest bit
+            values = values[subsets & (subsets - 1)]
+        values = values * fits
+        if rule.drops == "best" and rule.beyond_cap:  # drop, then choose
+            without = [values[subsets >> rank & 1 == 0].max(axis=0) for rank in range(len(seen))]
+            return np.min(without, axis=0)
+        return values.max(axis=0)
+
+    def _quotas(self, student: Student) -> Iterator[tuple[Array, int]]:
+        if (cap := self.instance.whole_credit_cap(student)) is not None:
+            yield self.credits, cap
+        for category, cap in student.category_caps:
+            yield self.categories[category], cap
+
+
+def _holding(total: int) -> np.dtype[Any]:
+    """The narrowest signed type that holds the total; past 64 bits, that is Python integers."""
+    return np.min_scalar_type(-1 - total)
+
+
+def _subset_sums(rows: Array) -> Array:
+    sums = np.zeros((2 ** len(rows), rows.shape[1]), rows.dtype)
+    for rank, row in enumerate(rows):
+        np.add(sums[: 2**rank], row, out=sums[2**rank : 2 ** (rank + 1)])
+    return sums
+
+
+def _by_rank(rule: EnvyRule, student: Student, seen: Array, sizes: Array) -> Array:
     ranked = np.sort(seen, axis=1)[:, ::-1]
     if rule.drops == "worst positive":
         sizes = (ranked > 0).sum(axis=1)
