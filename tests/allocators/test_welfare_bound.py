@@ -19,7 +19,8 @@ def test_it_is_never_below_the_best_welfare_and_seldom_far_above():
     for seed in range(120):
         instance = limited(seed, (0, 3), (0, 5), utility=(3, 50, 10**12)[seed % 3])
         most = search(instance, "feasible", maximize="welfare", engine="brute").welfare
-        assert (bound := welfare_bound(instance, NEVER)) >= most, seed
+        bound = welfare_bound(instance, NEVER)
+        assert bound >= most, seed
         ratios += [bound / most] if most else []
     assert mean(ratios) < 1.03
 

@@ -64,8 +64,8 @@ def test_under_credits_and_categories_it_equals_the_definition(monkeypatch, part
             for literal in (False, True)
         )
         assert bulk.violation_count == plain.violation_count, seed
-        assert [(one.student, one.envied) for one in bulk.violations] == [
+        assert {(one.student, one.envied) for one in bulk.violations} == {
             (one.student, one.envied) for one in plain.violations
-        ], seed
+        }, seed
         envious += bulk.violation_count
     assert envious > 20

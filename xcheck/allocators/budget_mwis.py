@@ -18,7 +18,6 @@ def budget_mwis(
     limits: Limits, utilities: Worth, courses: Iterable[int], ties: Ties, deadline: Deadline
 ) -> tuple[int, Bundle]:
     """Breaks ties as `graph_mwis` does."""
-    conflicts = limits.instance.conflicts
     best_value, best = 0, tuple[int, ...]()
     stack = [(0, best, limits, limits.addable(best_first(utilities, courses, ties)))]
     while stack:
@@ -39,7 +38,7 @@ def budget_mwis(
 
 
 def best_at_most(limits: Limits, worth: Mapping[int, int]) -> int:
-    """No feasible bundle has a greater sum of `worth`. Unlike the exact value, it is always quick."""
+    """No feasible bundle has a greater sum of `worth`. It is quick, and not always exact."""
     candidates = limits.addable(best_first(worth, worth, FILE_ORDER))
     if len(candidates) < _KNAPSACK_FROM:
         return budget_mwis(limits, worth, candidates, FILE_ORDER, NEVER)[0]
