@@ -1,6 +1,8 @@
 """The feasible allocations of an instance, as a CP-SAT model."""
 
+import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import cached_property
 
 from xcheck.engines.cpsat import bundles
@@ -22,7 +24,8 @@ class AllocationModel(Model):
         students, courses = instance.students, range(len(instance.courses))
         if len(students) * len(courses) > MAX_CHOICES:
             raise Undecided("too large for a CP-SAT model")
-        require_exact(sum(sum(student.utilities) for student in students))
+        self.magnitude = sum(sum(map(abs, student.utilities)) for student in students)
+        require_exact(self.magnitude)
         self.instance, self.deadline = instance, deadline
         # When counting, an allocation must fix every helper variable.
         self.counting = counting
@@ -38,7 +41,7 @@ class AllocationModel(Model):
         cliques = bundles.clique_cover(instance.conflicts)
         for student, choice in zip(students, self.takes, strict=True):
             deadline.check()
-            bundles.require_feasible(self, student, choice, cliques)
+            bundles.require_feasible(self, instance, student, choice, cliques)
         for course in courses:
             takers = self.takers(course)
             if instance.courses[course].seats < len(takers):
@@ -69,7 +72,26 @@ class AllocationModel(Model):
 
     def require_floors(self, floors: Sequence[int]) -> None:
         for own, floor in zip(self.own, floors, strict=True):
-            self.at_least(own, floor)
+            self.require_floor(own, floor)
+
+    def require_floor(
+        self, utility: Terms, floor: Fraction | int, when: Sequence[int] = ()
+    ) -> None:
+        """For any exact floor, however far it lies outside the range of the utilities."""
+        edge = 2 * self.magnitude + 1
+        self.at_least(utility, max(-edge, min(edge, math.ceil(floor))), when)
+
+    def require_one_change(
+        self, i: int, factor: Fraction, seen: Terms, reduced: Terms, when: Sequence[int] = ()
+    ) -> None:
+        """Student i reaches `reduced`, or else `seen` once rid of their hardest chore."""
+        own = self.own[i]
+        chores = [({taken: -utility}, 0) for taken, utility in own.items() if utility < 0]
+        ways = [(own, reduced)]
+        if chores:
+            ways.append(({**own, self.maximum(chores, 0, self.magnitude): 1}, seen))
+        met = [self.whether_at_least(self.margin(had, factor, due), 0) for had, due in ways]
+        self.any_of([*met, *map(negated, when)])
 
     def find(self) -> Allocation | None:
         """Solves, adding the constraints that were left out as solutions break them."""
@@ -84,19 +106,22 @@ class AllocationModel(Model):
 
     def count(self) -> int:
         accepted: set[Allocation] = set()
-        cuts: list[Cut] = []
+        broken: list[list[Cut]] = []
 
         def visit(solution: list[int]) -> bool:
             allocation = self._allocation(solution)
             if allocation not in accepted:
-                cuts.extend(self._cuts(allocation))
-                if not cuts:
+                if cuts := self._cuts(allocation):
+                    broken.append(cuts)
+                else:
                     accepted.add(allocation)
-            return not cuts
+            # Adding cuts means listing the accepted ones again, so it waits until that pays.
+            return 8 * len(broken) <= len(accepted)
 
         while not each_solution(self, self.deadline, visit, self._choices):
-            while cuts:
-                cuts.pop()()
+            while broken:
+                for add in broken.pop():
+                    add()
         return len(accepted)
 
     def _allocation(self, solution: list[int]) -> Allocation:

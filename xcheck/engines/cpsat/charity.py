@@ -4,29 +4,31 @@ from collections.abc import Sequence
 from functools import partial
 
 from xcheck.engines.cpsat.allocation_model import AllocationModel, Cut
-from xcheck.engines.cpsat.bundles import best_bundles
+from xcheck.engines.cpsat.bundles import best_bundles, budgets
 from xcheck.engines.cpsat.model import Terms, negated, plus
 from xcheck.model.allocation import Allocation, charity, value
 from xcheck.model.conflicts import mask_of, members
 from xcheck.model.instance import Student
+from xcheck.model.part import Part
 
 MAX_POTENTIALS = 4_000  # per student; past this, constraints are added as they are broken
 
-State = tuple[int, int]  # the courses still to decide, and how many more may be taken
+# The courses still to decide, how many more may be taken, and what is left of each budget.
+State = tuple[int, int, tuple[int, ...]]
 Diagram = dict[State, tuple[int, State, State]]  # a course, and the states without and with it
 
 
-def forbid_charity_envy(model: AllocationModel) -> None:
+def forbid_charity_envy(model: AllocationModel, part: Part) -> None:
     for group in model.instance.alike_students:
-        _outweigh(model, group, model.in_charity, keeping=False)
+        _outweigh(model, part, group, model.in_charity)
 
 
-def require_stable(model: AllocationModel) -> None:
+def require_stable(model: AllocationModel, part: Part) -> None:
     for i, choice in enumerate(model.takes):
         available = list(model.in_charity)
         for course, taken in choice.items():
             available[course] = model.whether_at_least({taken: 1, available[course]: 1}, 1)
-        _outweigh(model, [i], available, keeping=True)
+        _outweigh(model, part, [i], available)
 
 
 def require_complete(model: AllocationModel) -> None:
@@ -38,20 +40,27 @@ def require_maximal(model: AllocationModel) -> None:
     for student, choice in zip(model.instance.students, model.takes, strict=True):
         model.deadline.check()
         at_cap = model.whether_at_least(dict.fromkeys(choice.values(), 1), student.limit)
+        too_dear: dict[int, list[int]] = {course: [] for course in choice}
+        for budget in budgets(model.instance, student):
+            spent, prices = budget.spent(choice), set(budget.costs.values())
+            short = {cost: model.whether_at_least(spent, budget.cap - cost + 1) for cost in prices}
+            for course, cost in budget.costs.items():
+                too_dear[course].append(short[cost])
         for course, taken in choice.items():
             blockers = [choice[other] for other in members(conflicts[course]) if other in choice]
+            blockers += too_dear[course]
             model.any_of([negated(model.in_charity[course]), taken, at_cap, *blockers])
 
 
 def _outweigh(
-    model: AllocationModel, group: Sequence[int], available: list[int], keeping: bool
+    model: AllocationModel, part: Part, group: Sequence[int], available: list[int]
 ) -> None:
     """Each student of the group gets at least the best bundle of available courses."""
     model.deadline.check()
     student = model.instance.students[group[0]]
     diagram = _diagram(model, student)
     if diagram is None:
-        model.separators.append(partial(_separate, model, group, available, keeping))
+        model.separators.append(partial(_separate, model, part, group, available))
         return
     # A potential per state bounds the best that is available from there on.
     ceiling = sum(student.utilities)
@@ -70,7 +79,7 @@ def _outweigh(
             model.at_least(plus(best, take, -1), 0)
         potentials[state] = best
     for i in group:
-        model.at_least(plus(model.own[i], best, -1), 0)
+        model.reaches(model.own[i], part.factor, best)
 
 
 def _diagram(model: AllocationModel, student: Student) -> Diagram | None:
@@ -83,19 +92,30 @@ def _diagram(model: AllocationModel, student: Student) -> Diagram | None:
         mask_of(rank[other] for other in members(instance.conflicts[course]) if other in rank)
         for course in wanted
     ]
+    limits = budgets(instance, student)
+    costs = [[budget.costs.get(course, 0) for course in wanted] for budget in limits]
+
+    def state_of(rest: int, room: int, left: tuple[int, ...]) -> State:
+        """Without the courses that do not fit, and with no more room than the rest could use."""
+        if left:
+            rows = list(zip(costs, left, strict=True))
+            rest = mask_of(at for at in members(rest) if all(row[at] <= cap for row, cap in rows))
+            left = tuple(min(cap, sum(row[at] for at in members(rest))) for row, cap in rows)
+        return rest, min(room, rest.bit_count()), left
+
     diagram: Diagram = {}
-    pending = [((1 << len(wanted)) - 1, min(student.limit, len(wanted)))]
+    pending = [state_of((1 << len(wanted)) - 1, student.limit, tuple(one.cap for one in limits))]
     while pending:
-        state = rest, room = pending.pop()
+        state = rest, room, left = pending.pop()
         if not room or state in diagram:
             continue
         if len(diagram) >= MAX_POTENTIALS:
             return None
         last = rest.bit_length() - 1
         rest ^= 1 << last
-        compatible = rest & ~clashes[last]
-        without = (rest, min(room, rest.bit_count()))
-        within = (compatible, min(room - 1, compatible.bit_count()))
+        after = left and tuple(cap - row[last] for row, cap in zip(costs, left, strict=True))
+        without = state_of(rest, room, left)
+        within = state_of(rest & ~clashes[last], room - 1, after)
         diagram[state] = (wanted[last], without, within)
         pending += [without, within]
     return diagram
@@ -103,15 +123,18 @@ def _diagram(model: AllocationModel, student: Student) -> Diagram | None:
 
 def _separate(
     model: AllocationModel,
+    part: Part,
     group: Sequence[int],
     available: list[int],
-    keeping: bool,
     allocation: Allocation,
 ) -> list[Cut]:
     instance, student = model.instance, model.instance.students[group[0]]
-    pool = {*charity(instance, allocation), *(allocation[group[0]] if keeping else ())}
+    pool = {
+        *charity(instance, allocation),
+        *(allocation[group[0]] if part.name == "stable" else ()),
+    }
     [bundle] = best_bundles([(instance, student, sorted(pool))], model.deadline)
-    if all(value(student, allocation[i]) >= value(student, bundle) for i in group):
+    if all(value(student, allocation[i]) >= part.factor * value(student, bundle) for i in group):
         return []
     rival = {available[course]: student.utilities[course] for course in bundle}
-    return [partial(model.at_least, plus(model.own[i], rival, -1), 0) for i in group]
+    return [partial(model.reaches, model.own[i], part.factor, rival) for i in group]

@@ -1,25 +1,28 @@
 """The engine protocol, on CP-SAT."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
-from xcheck.engines.cpsat import bundles, charity, efficiency, envy
+from xcheck.engines.cpsat import bundles, charity, envy, objectives, shares
 from xcheck.engines.cpsat.allocation_model import AllocationModel
-from xcheck.engines.protocol import MwisQuestion, Query
+from xcheck.engines.protocol import MwisQuestion, Query, encoded
 from xcheck.model.allocation import Allocation, Bundle
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
-from xcheck.model.instance import Instance
+from xcheck.model.part import Part
 
-CONSTRAINTS: dict[str, Callable[[AllocationModel], None]] = {
-    **{part: partial(envy.forbid_envy, part=part) for part in envy.THRESHOLDS},
+CONSTRAINTS: dict[str, Callable[[AllocationModel, Part], None]] = {
+    **dict.fromkeys(envy.THRESHOLDS, envy.forbid_envy),
     "charity-ef": charity.forbid_charity_envy,
     "stable": charity.require_stable,
-    "complete": charity.require_complete,
-    "maximal": charity.require_maximal,
-    "pareto": efficiency.require_pareto,
-    "max-welfare": efficiency.require_max_welfare,
-    "mms": efficiency.require_mms,
+    "complete": lambda model, _: charity.require_complete(model),
+    "maximal": lambda model, _: charity.require_maximal(model),
+    **dict.fromkeys(("prop", "prop1", "propx"), shares.require_proportional),
+    "mms": shares.require_mms,
+    "pareto": objectives.require_pareto,
+    "max-welfare": objectives.require_max_welfare,
+    "max-min": objectives.require_max_min,
+    "leximin": objectives.require_leximin,
+    "max-nash": objectives.require_max_nash,
 }
 
 
@@ -32,8 +35,6 @@ class CpSatEngine:
             for instance, student in questions
         ]
         try:
-            for instance, _ in questions:
-                _require_plain(instance)
             return list(bundles.best_bundles(problems, deadline))
         except Undecided as reason:
             if len(questions) == 1:
@@ -50,22 +51,13 @@ class CpSatEngine:
         return model_of(query, deadline, counting=True).count()
 
 
-def _require_plain(instance: Instance) -> None:
-    if instance.has_chores or any(
-        student.credit_cap is not None or student.category_caps for student in instance.students
-    ):
-        raise Undecided("CP-SAT does not model credits, categories or chores")
-
-
 def model_of(query: Query, deadline: Deadline, *, counting: bool = False) -> AllocationModel:
-    if missing := [part for part in query.parts if part not in CONSTRAINTS]:
-        raise Undecided(f"CP-SAT does not model {', '.join(missing)}")
-    _require_plain(query.instance)
+    constraints = encoded(query, CONSTRAINTS, "CP-SAT")
     model = AllocationModel(query.instance, deadline, counting)
     if query.pinned is not None:
         model.pin(query.pinned)
     if query.floors is not None:
         model.require_floors(query.floors)
-    for part in query.parts:
-        CONSTRAINTS[part](model)
+    for require, part in constraints:
+        require(model, part)
     return model

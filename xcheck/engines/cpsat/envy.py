@@ -1,14 +1,19 @@
 """Envy between students in CP-SAT.
 
-A bundle is conflict-free, so best_i(A_h) is the sum of i's k most valuable courses in it.
+A bundle is conflict-free, so under a cap alone best_i(A_h) is the sum of i's k most valuable
+courses in it. Under credits and categories it is not, and `envy_cuts` takes over.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 from xcheck.engines.cpsat.allocation_model import AllocationModel
+from xcheck.engines.cpsat.bundles import budgets
+from xcheck.engines.cpsat.envy_cuts import EnvyCuts
 from xcheck.engines.cpsat.model import Model, Terms, plus
 from xcheck.model.errors import Undecided
 from xcheck.model.instance import Student
+from xcheck.model.part import Part
 
 MAX_ENVY_TERMS = 3_000_000
 
@@ -23,7 +28,13 @@ class View:
             var: 0 if course in student.forbidden else student.utilities[course]
             for course, var in takes.items()
         }
-        self.positive = {var: utility for var, utility in self.worth.items() if utility}
+        self.positive = {var: utility for var, utility in self.worth.items() if utility > 0}
+        self.chores = {var: utility for var, utility in self.worth.items() if utility < 0}
+        self.not_chores = {var: utility for var, utility in self.worth.items() if utility >= 0}
+
+    @cached_property
+    def whole(self) -> Terms:
+        return plus(self.top(self.cap), self.chores)
 
     def top(self, k: int) -> Terms:
         """The sum of the k best courses: the least, over levels t, of k * t + the excess over t."""
@@ -56,26 +67,44 @@ class View:
 
 
 THRESHOLDS: dict[str, Callable[[View], Terms]] = {
-    "ef": lambda view: view.top(view.cap),
-    "ef1": lambda view: view.without_best(view.top(view.cap), view.positive),
+    "ef": lambda view: view.whole,
+    "ef1": lambda view: view.without_best(view.whole, view.positive),
     "fef1": lambda view: view.without_best(view.top(view.cap + 1), view.positive),
     "ef1-classic": lambda view: view.without_best(view.raw, view.raw),
-    "efx": lambda view: view.without_worst(view.worth),
-    "efx-positive": lambda view: view.without_worst(view.positive),
+    "efx": lambda view: plus(view.without_worst(view.not_chores), view.chores),
+    "efx-positive": lambda view: plus(view.without_worst(view.positive), view.chores),
 }
 
 
-def forbid_envy(model: AllocationModel, part: str) -> None:
+def forbid_envy(model: AllocationModel, part: Part) -> None:
     instance = model.instance
     students = instance.students
     if len(students) ** 2 * len(instance.courses) > MAX_ENVY_TERMS:
         raise Undecided("too large for a CP-SAT model")
     for group in instance.alike_students:
+        student = students[group[0]]
+        if part.name != "ef1-classic" and budgets(instance, student):
+            model.separators.append(EnvyCuts(model, part, group).broken_by)
+            continue
         for h, holder in enumerate(students):
             model.deadline.check()
             if group != (h,):
-                view = View(model, students[group[0]], model.takes[h], holder.limit)
-                threshold = THRESHOLDS[part](view)
+                view = View(model, student, model.takes[h], holder.limit)
+                threshold = THRESHOLDS[part.name](view)
                 for i in group:
-                    if i != h and threshold:
-                        model.at_least(plus(model.own[i], threshold, -1), 0)
+                    if i != h:
+                        _meet(model, part, i, view, threshold)
+
+
+def _meet(model: AllocationModel, part: Part, i: int, view: View, threshold: Terms) -> None:
+    own, factor = model.own[i], part.factor
+    chores = {taken: utility for taken, utility in own.items() if utility < 0}
+    if part.name == "ef1" and chores:
+        model.require_one_change(i, factor, view.whole, threshold)
+    elif part.name.startswith("efx") and (chores or view.chores):
+        goods = view.not_chores if part.name == "efx" else view.positive
+        model.reaches(own, factor, threshold, [model.whether_at_least(dict.fromkeys(goods, 1), 1)])
+        for taken in chores:
+            model.reaches({**own, taken: 0}, factor, view.whole, [taken])
+    elif threshold or chores:
+        model.reaches(own, factor, threshold)

@@ -1,6 +1,7 @@
 """A thin builder for CP-SAT models. It writes the proto, several times faster than CpModel."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from ortools.sat.python import cp_model
 
@@ -14,9 +15,9 @@ MAX_SUM = 2**53
 _HIGHEST, _LOWEST = cp_model.INT_MAX, cp_model.INT_MIN
 
 
-def require_exact(total: int) -> None:
+def require_exact(total: int, what: str = "utilities") -> None:
     if total >= MAX_SUM:
-        raise Undecided("the utilities add up to 2^53 or more, past CP-SAT's exact range")
+        raise Undecided(f"the {what} add up to 2^53 or more, past CP-SAT's exact range")
 
 
 def negated(literal: int) -> int:
@@ -56,6 +57,21 @@ class Model:
     def at_most(self, terms: Terms, bound: int, when: Sequence[int] = ()) -> None:
         self.between(terms, _LOWEST, bound, when)
 
+    def reaches(self, had: Terms, factor: Fraction, due: Terms, when: Sequence[int] = ()) -> None:
+        """What is had is at least the factor times what is due."""
+        self.at_least(self.margin(had, factor, due), 0, when)
+
+    def margin(self, had: Terms, factor: Fraction, due: Terms) -> Terms:
+        """Terms that are negative exactly when what is had is below the factor times the due."""
+        p, q = factor.as_integer_ratio()
+        if p == q:
+            return plus(had, due, -1)
+        margin = plus(plus({}, had, q), due, -p)
+        span = sum(abs(c) * max(1, *map(abs, self._variables[v].domain)) for v, c in margin.items())
+        if span >= 2**61:
+            raise Undecided("the factor times the utilities is past CP-SAT's 64 bits")
+        return margin
+
     def between(self, terms: Terms, low: int, high: int, when: Sequence[int] = ()) -> None:
         constraint = self._constraints.add()
         if when:
@@ -71,6 +87,9 @@ class Model:
         self.at_least(terms, bound, [literal])
         self.at_most(terms, bound - 1, [negated(literal)])
         return literal
+
+    def constant(self, value: int) -> Terms:
+        return {self.integer(1, 1): value} if value else {}
 
     def any_of(self, literals: Iterable[int]) -> None:
         self._constraints.add().bool_or.literals.extend(list(literals))
@@ -89,6 +108,19 @@ class Model:
             expression.vars.extend(list(terms))
             expression.coeffs.extend(list(terms.values()))
             expression.offset = constant
+        return target
+
+    def product(self, first: int, second: int, high: int) -> int:
+        """A variable that equals the product of two positive ones."""
+        target = self.integer(1, high)
+        int_prod = self._constraints.add().int_prod
+        for expression, variable in (
+            (int_prod.target, target),
+            (int_prod.exprs.add(), first),
+            (int_prod.exprs.add(), second),
+        ):
+            expression.vars.append(variable)
+            expression.coeffs.append(1)
         return target
 
     def maximize(self, terms: Terms) -> None:

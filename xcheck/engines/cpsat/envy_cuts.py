@@ -1,0 +1,98 @@
+"""Envy under credits and categories in CP-SAT: constraints are added as they are broken."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from typing import NamedTuple
+
+from xcheck.engines.cpsat.allocation_model import AllocationModel, Cut
+from xcheck.engines.cpsat.bundles import best_bundles
+from xcheck.engines.cpsat.model import plus
+from xcheck.model.allocation import Allocation, Bundle, value
+from xcheck.model.instance import Student
+from xcheck.model.part import Part
+
+
+class Demand(NamedTuple):
+    """Of anyone who holds `held`: whatever they hold of `subset`, less the discount."""
+
+    held: Bundle
+    subset: Bundle
+    discount: int = 0
+    chore: int | None = None  # it applies only with this chore in one's own bundle, and drops it
+
+
+class EnvyCuts:
+    def __init__(self, model: AllocationModel, part: Part, group: Sequence[int]) -> None:
+        self.model, self.part, self.group = model, part, group
+        self.student = student = model.instance.students[group[0]]
+        self.worth = [0 if j in student.forbidden else u for j, u in enumerate(student.utilities)]
+        self._known = cache(lambda bundle: list(self._demands(bundle)))
+
+    def broken_by(self, allocation: Allocation) -> list[Cut]:
+        return [
+            partial(self._add, i, h, demand)
+            for i in self.group
+            for h, theirs in enumerate(allocation)
+            if h != i
+            for demand in self._broken(allocation[i], theirs)
+        ]
+
+    def _broken(self, mine: Bundle, theirs: Bundle) -> Iterator[Demand]:
+        worth, factor, own = self.worth, self.part.factor, value(self.student, mine)
+        if own >= factor * sum(worth[j] for j in theirs):
+            return
+        chores, hardest = sum(min(0, worth[j]) for j in theirs), min([0, *(worth[j] for j in mine)])
+        for demand in self._known(theirs):
+            if demand.chore is None or demand.chore in mine:
+                had = own if demand.chore is None else own - worth[demand.chore]
+                seen = value(self.student, demand.subset) + chores
+                relieved = self.part.name == "ef1" and own - hardest >= factor * seen
+                if had < factor * (seen - demand.discount) and not relieved:
+                    yield demand
+
+    def _demands(self, theirs: Bundle) -> Iterator[Demand]:
+        worth, name, student = self.worth, self.part.name, self.student
+        goods = [g for g in theirs if worth[g] >= (0 if name == "efx" else 1)]
+        if name == "ef1":
+            yield Demand((), ())
+            questions = [
+                (self._bound_to(g), [j for j in goods if worth[j] <= worth[g]]) for g in goods
+            ]
+            for g, subset in zip(goods, self._best(questions), strict=True):
+                if g in subset:
+                    yield Demand((g,), subset, worth[g])
+            return
+        dropped = [] if name == "ef" else goods
+        pools = [goods, *([j for j in goods if j != g] for g in dropped)]
+        whole, *rests = self._best([(student, pool) for pool in pools])
+        if name == "ef":
+            yield Demand((), whole)
+        elif name == "fef1":
+            losses = [value(student, whole) - value(student, rest) for rest in rests]
+            yield Demand(tuple(goods), whole, max(losses, default=0))
+        else:
+            yield from (Demand((g,), rest) for g, rest in zip(dropped, rests, strict=True))
+            yield from (Demand((), whole, chore=j) for j, u in enumerate(worth) if u < 0)
+
+    def _bound_to(self, course: int) -> Student:
+        """The student, valuing the course above all others together."""
+        utilities = list(self.worth)
+        utilities[course] = 1 + sum(map(abs, utilities))
+        return replace(self.student, utilities=tuple(utilities))
+
+    def _best(self, questions: list[tuple[Student, list[int]]]) -> list[Bundle]:
+        return best_bundles([(self.model.instance, *one) for one in questions], self.model.deadline)
+
+    def _add(self, i: int, h: int, demand: Demand) -> None:
+        model, theirs, factor = self.model, self.model.takes[h], self.part.factor
+        seen = {x: u for j, x in theirs.items() if (u := self.worth[j]) < 0 or j in demand.subset}
+        reduced = plus(seen, model.constant(demand.discount), -1)
+        when = [theirs[course] for course in demand.held]
+        if self.part.name == "ef1":
+            model.require_one_change(i, factor, seen, reduced, when)
+        elif demand.chore is None:
+            model.reaches(model.own[i], factor, reduced, when)
+        else:
+            taken = model.takes[i][demand.chore]
+            model.reaches({**model.own[i], taken: 0}, factor, seen, [taken])
