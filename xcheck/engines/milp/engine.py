@@ -1,16 +1,32 @@
 """The engine protocol, on PuLP and CBC."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from xcheck.engines.milp import packing
-from xcheck.engines.milp.formulation import ROWS, Formulation
+from xcheck.engines.milp import charity, envy, objectives, packing, shares
+from xcheck.engines.milp.formulation import Formulation
 from xcheck.engines.milp.program import common_unit
-from xcheck.engines.protocol import MwisQuestion, Query
+from xcheck.engines.protocol import MwisQuestion, Query, encoded
 from xcheck.model.allocation import Allocation, Bundle
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
+from xcheck.model.part import Part
 
 _BATCH_SECONDS = 1.0
+
+# There is no `max-nash`, whose products are not linear.
+ROWS: dict[str, Callable[[Formulation, Part], None]] = {
+    **{name: partial(envy.forbid_envy, rule) for name, rule in envy.RULES.items()},
+    **dict.fromkeys(("charity-ef", "stable"), charity.forbid_charity_envy),
+    "complete": lambda program, _: charity.require_complete(program),
+    "maximal": lambda program, _: charity.require_maximal(program),
+    **dict.fromkeys(("prop", "prop1", "propx"), shares.require_proportional),
+    "mms": shares.require_mms,
+    "pareto": objectives.require_pareto,
+    "max-welfare": objectives.require_max_welfare,
+    "max-min": objectives.require_max_min,
+    "leximin": objectives.require_leximin,
+}
 
 
 class MilpEngine:
@@ -41,18 +57,16 @@ class MilpEngine:
         return [answers[index] for index in range(len(questions))]
 
     def search(self, query: Query, deadline: Deadline) -> Allocation | None:
-        if missing := [part for part in query.parts if part not in ROWS]:
-            raise Undecided(f"the MILP does not model {', '.join(missing)}")
+        rows = encoded(query, ROWS, "the MILP")
         program = Formulation(query.instance, deadline)
         if query.pinned is not None:
             program.pin(query.pinned)
         for i, floor in enumerate(query.floors or ()):
-            program.require_floor(i, floor)
-        for part in query.parts:
-            ROWS[part](program)
+            program.require_floor(program.own(i), floor)
+        for require, part in rows:
+            require(program, part)
         if query.maximize:
-            students = range(len(query.instance.students))
-            program.maximize([term for i in students for term in program.own(i)])
+            program.maximize(program.welfare)
         return program.find()
 
     def count(self, query: Query, deadline: Deadline) -> int:

@@ -3,53 +3,77 @@
 import math
 import subprocess
 import tempfile
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from xcheck.engines.milp.executable import cbc_path
 from xcheck.engines.milp.library import pulp
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Undecided
 
 Variable = Any
 Row = list[tuple[Variable, int]]
+Condition = tuple[Variable, bool]  # a binary, and the value that it is to have
 
 # CBC works in floating point, with tolerances near 1e-7. Up to this, they stay far below 1.
 MAX_UTILITY = 10_000
+MAX_SWITCH = 100_000  # the big M that turns a row off; its error must only stay below a half
+MAX_TERMS = 1_000_000
 # IndexError and ValueError are how PuLP meets a solution file that CBC left unfinished.
 _FAILURES = (OSError, subprocess.CalledProcessError, pulp.PulpError, IndexError, ValueError)
 
 
 def common_unit(utilities: Iterable[int]) -> int:
     """The greatest unit that keeps the utilities whole. Abstains if they are still too large."""
-    distinct = set(utilities)
+    distinct = set(map(abs, utilities))
     unit = math.gcd(*distinct) or 1
     if max(distinct, default=0) > MAX_UTILITY * unit:
         raise Undecided(f"CBC is not exact on utilities above {MAX_UTILITY:,}")
     return unit
 
 
+def times(multiple: int, row: Row) -> Row:
+    return [(variable, multiple * coefficient) for variable, coefficient in row]
+
+
 class Program:
     def __init__(self) -> None:
         self._problem = pulp.LpProblem("xcheck", pulp.LpMaximize)
-        self._size = 0
+        self._size = self._terms = 0
         self._contradictory = False
         self.maximize([])
 
     def binary(self) -> Variable:
-        return self._variable(1, pulp.LpInteger)
+        return self._variable(0, 1, pulp.LpInteger)
 
-    def real(self, high: int) -> Variable:
-        return self._variable(high, pulp.LpContinuous)
+    def real(self, high: int, low: int = 0) -> Variable:
+        return self._variable(low, high, pulp.LpContinuous)
 
-    def at_least(self, row: Row, bound: float) -> None:
-        self._constrain(row, pulp.LpConstraintGE, bound)
-        self._contradictory |= not row and bound > 0
+    def at_least(self, row: Row, bound: float, when: Sequence[Condition] = ()) -> None:
+        terms: dict[Variable, int] = {}
+        for variable, coefficient in row:
+            terms[variable] = terms.get(variable, 0) + coefficient
+        if max(map(abs, terms.values()), default=0) > MAX_UTILITY:
+            raise Undecided(f"CBC is not exact on weights above {MAX_UTILITY:,}, factor included")
+        if when:
+            lowest = sum(c * (x.lowBound if c > 0 else x.upBound) for x, c in terms.items())
+            switch = max(0, math.ceil(bound - lowest))
+            if switch > MAX_SWITCH:
+                raise Undecided(f"CBC is not exact on conditions about sums above {MAX_SWITCH:,}")
+            for flag, wanted in when:
+                terms[flag] = terms.get(flag, 0) + (-switch if wanted else switch)
+                bound -= switch * wanted
+        terms = {variable: coefficient for variable, coefficient in terms.items() if coefficient}
+        self._terms += len(terms)
+        if self._terms > MAX_TERMS:
+            raise Undecided("too large for the MILP")
+        if terms:
+            self._problem.addConstraint(pulp.LpConstraint(terms, pulp.LpConstraintGE, rhs=bound))
+        self._contradictory |= not terms and bound > 0
 
     def at_most(self, row: Row, bound: float) -> None:
-        self._constrain(row, pulp.LpConstraintLE, bound)
-        self._contradictory |= not row and bound < 0
+        self.at_least(times(-1, row), -bound)
 
     def maximize(self, row: Row) -> None:
         # CBC cannot read a programme with no column, so one is always there.
@@ -70,9 +94,7 @@ class Program:
 
     def _run_cbc(self, folder: Path, deadline: Deadline) -> bool:
         # PuLP's own runner cannot stop CBC at a deadline or on Ctrl-C, and splits paths at spaces.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)
-            cbc = pulp.PULP_CBC_CMD(msg=False)
+        cbc = pulp.COIN_CMD(path=cbc_path(), msg=False)
         variables, *names, _ = self._problem.writeMPS(str(folder / "in.mps"), rename=1)
         options = "-max -ratio 0 -preprocess off -heuristics off -solve -printingOptions all"
         subprocess.run(
@@ -93,13 +115,9 @@ class Program:
         self._problem.assignVarsVals(values)
         return True
 
-    def _variable(self, high: int, category: str) -> Variable:
+    def _variable(self, low: int, high: int, category: str) -> Variable:
         self._size += 1  # named by index, because PuLP merges names such as "CS 101" and "CS-101"
-        return self._problem.add_variable(f"v{self._size}", 0, high, category)
-
-    def _constrain(self, row: Row, sense: int, bound: float) -> None:
-        if row:
-            self._problem.addConstraint(pulp.LpConstraint(dict(row), sense, rhs=bound))
+        return self._problem.add_variable(f"v{self._size}", low, high, category)
 
 
 def is_set(variable: Variable) -> bool:
