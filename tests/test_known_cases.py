@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from xcheck.engines.milp.formulation import ROWS
 from xcheck.engines.portfolio import Portfolio
 from xcheck.engines.protocol import Query
 from xcheck.formats.load import load_instance
@@ -26,9 +25,18 @@ def test_every_engine_that_suits_gives_the_recorded_answer(path):
     assert about["source"]
     query = Query(instance, basic_parts(about["properties"]))
     # One portfolio for each engine, so that none is cut short as a mere second opinion.
-    for name in ("brute", "cpsat", "milp")[: 2 + set(query.parts).issubset(ROWS)]:
+    for name in ("brute", "cpsat", "milp"):
         portfolio = Portfolio((name,))
-        found = portfolio.search(query, verifier(instance, query.parts, Portfolio())).agreed()
-        assert ("none" if found is None else "exists") == about["verdict"], name
+        opinions = portfolio.search(query, verifier(instance, query.parts, Portfolio()))
+        if "not exact" in opinions.abstained.get("milp", ""):
+            continue
+        assert ("none" if opinions.agreed() is None else "exists") == about["verdict"], name
         if name != "milp":
             assert portfolio.count(query).agreed() == about["count"], name
+
+
+@pytest.mark.parametrize("name", ["brute", "cpsat"])
+def test_where_no_allocation_is_mms_one_has_three_quarters_of_it(name):
+    instance, parts = load_instance(FOLDER / "no-mms-3x9.json"), ("3/4-mms",)
+    verify = verifier(instance, parts, Portfolio(confirm=False))
+    assert Portfolio((name,)).search(Query(instance, parts), verify).agreed() is not None

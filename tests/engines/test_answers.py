@@ -7,27 +7,46 @@ from functools import cache
 import pytest
 
 from tests.properties.by_definition import Definitions
-from tests.samples import any_allocation, feasible_allocation, sample, untimed, with_utilities
+from tests.samples import (
+    CHORE_PARTS,
+    EXTENSIONS,
+    FACTOR_PARTS,
+    PARTS,
+    any_allocation,
+    extended,
+    feasible_allocation,
+    sample,
+    untimed,
+    varied,
+    with_utilities,
+)
 from xcheck.engines.cpsat import charity, solving
-from xcheck.engines.milp import formulation
+from xcheck.engines.milp import charity as milp_charity
 from xcheck.engines.portfolio import ENGINE_NAMES, engine
 from xcheck.engines.protocol import Query
 from xcheck.model.course import Course
 from xcheck.model.deadline import NEVER
 from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance, Student
-from xcheck.properties.catalogue import BASIC_PROPERTIES, basic_parts
 
-PARTS = basic_parts(BASIC_PROPERTIES)
-MILP_PARTS = ("ef", "ef1", "fef1", "ef1-classic", "charity-ef", "complete", "maximal")
+MILP_PARTS = tuple(part for part in PARTS if part != "max-nash")
 MODELLED = {"brute": PARTS, "cpsat": PARTS, "milp": MILP_PARTS}
 EACH_PART = [(name, part) for name, parts in MODELLED.items() for part in parts]
-SEEDS = {"brute": 30, "cpsat": 14, "milp": 8}  # the slower the engine, the fewer
+EACH_EXTENSION = [*((one,) for one in EXTENSIONS), EXTENSIONS[:3], EXTENSIONS]
+SEEDS = {"brute": 20, "cpsat": 6, "milp": 3}  # the slower the engine, the fewer
 
 
 @cache
-def case(seed):
-    return Definitions(sample(seed, (2, 3), (3, 4)))
+def case(seed, extensions=()):
+    return Definitions(extended(sample(seed, (2, 3), (3, 4)), seed, extensions))
+
+
+@cache
+def roomy(seed, extensions):
+    """With no conflicts and no cap on courses, the other limits are what binds."""
+    rng = random.Random(seed)
+    instance = untimed([[rng.randint(0, 6) for _ in range(5)] for _ in range(2)])
+    return Definitions(extended(instance, seed, extensions))
 
 
 def check(name, naive, parts, floors=None):
@@ -63,14 +82,81 @@ def check_mwis(name, instances):
 
 @pytest.mark.parametrize("name", ENGINE_NAMES)
 def test_mwis(name):
-    check_mwis(name, [sample(seed, (1, 2), (0, 8)) for seed in range(150)])
+    instances = [sample(seed, (1, 2), (0, 8)) for seed in range(100)]
+    check_mwis(name, instances)
+    for extensions in EACH_EXTENSION:
+        check_mwis(name, [extended(one, k, extensions) for k, one in enumerate(instances[:40])])
 
 
 @pytest.mark.parametrize(("name", "part"), EACH_PART)
 def test_each_property(name, part):
-    cases = [case(seed) for seed in range(SEEDS[name])]
+    cases = [roomy(0, ()), *map(case, range(SEEDS[name]))]
     ruled_out = [len(one.allocations) - check(name, one, [part]) for one in cases]
     assert any(ruled_out)
+
+
+@pytest.mark.parametrize(("name", "part"), EACH_PART)
+def test_each_property_with_factors_and_under_each_extension(name, part):
+    rng = random.Random(part)
+    for extensions in EACH_EXTENSION * (3 if name == "brute" else 1):
+        if part in CHORE_PARTS or "chores" not in extensions:
+            naive = rng.choice((case, roomy))(rng.randrange(4), extensions)
+            check(name, naive, [varied(part, rng) if rng.random() < 0.5 else part])
+
+
+def with_credits(instance, credits, cap):
+    courses = zip(instance.courses, credits, strict=True)
+    first, *others = instance.students
+    return replace(
+        instance,
+        courses=tuple(replace(course, credits=amount) for course, amount in courses),
+        students=(replace(first, credit_cap=cap), *others),
+    )
+
+
+@pytest.mark.parametrize("name", ENGINE_NAMES)
+@pytest.mark.parametrize(
+    ("own", "chore", "holds"), [(6, 0, True), (5, 0, False), (9, -8, False), (10, -9, True)]
+)
+def test_ef1_under_credits_answers_to_every_subset_that_fits(name, own, chore, holds):
+    """Either {10} or {3, 3, 3} fits: 6 is due, or else 10 without a chore of one's own."""
+    instance = with_credits(untimed([(own, chore, 10, 3, 3, 3), [0] * 6]), (0, 0, 3, 1, 1, 1), 3)
+    allocation = ((0, 1), (2, 3, 4, 5))
+    assert Definitions(instance).holds("ef1", allocation) == holds
+    assert accepts(name, instance, ["ef1"], allocation) == holds
+
+
+@pytest.mark.parametrize("name", ENGINE_NAMES)
+@pytest.mark.parametrize("part", FACTOR_PARTS)
+def test_a_factor_is_exact_or_the_engine_abstains(name, part):
+    naive = Definitions(untimed([(1, 1, 2, 0)] * 2))
+    for factor in ("0.5" + "0" * 30 + "1", "0.4" + "9" * 30, "1" + "0" * 30):
+        try:
+            check(name, naive, [f"{factor}-{part}"])
+        except Undecided as reason:
+            assert name != "brute" and "factor" in str(reason)
+
+
+def test_products_that_floats_cannot_tell_apart():
+    big = 2**40
+    naive = Definitions(untimed([(big, big + 1), (big - 1, big)]))
+    assert check("brute", naive, ["max-nash"]) == 1
+    with pytest.raises(Undecided, match="product"):
+        engine("cpsat").search(Query(naive.instance, ("max-nash",)), NEVER)
+
+
+@pytest.mark.parametrize("name", ENGINE_NAMES)
+@pytest.mark.parametrize(
+    ("utilities", "part", "why"),
+    [
+        ((1, 2), "unheard-of", "does not model unheard-of"),
+        ((1, -2), "charity-ef", "with chores"),
+        ((1, 2), "1-of-999999999-mms", "too large"),
+    ],
+)
+def test_an_engine_says_why_it_abstains(name, utilities, part, why):
+    with pytest.raises(Undecided, match=why):
+        engine(name).search(Query(untimed([utilities] * 2), ("ef1", part)), NEVER)
 
 
 @pytest.mark.parametrize("name", ENGINE_NAMES)
@@ -88,7 +174,7 @@ def test_combinations_and_floors(name):
 def test_pinned_verdicts(name, part):
     verdicts = set()
     for seed in range(SEEDS[name]):
-        naive, rng = case(100 + seed), random.Random(seed)
+        naive, rng = case(100 + seed) if seed else roomy(0, ()), random.Random(seed)
         good = naive.having([part])
         bad = sorted(set(naive.allocations) - set(good))
         for group in filter(None, (good, bad)):
@@ -100,13 +186,13 @@ def test_pinned_verdicts(name, part):
 
 @pytest.mark.parametrize("name", ENGINE_NAMES)
 def test_pinned_feasibility(name):
-    for seed in range(60):
-        naive = case(seed)
+    for seed in range(40):
+        naive = case(seed, EXTENSIONS[: seed % 4])
         allocation = any_allocation(naive.instance, random.Random(seed))
         assert accepts(name, naive.instance, [], allocation) == naive.feasible(allocation), seed
 
 
-@pytest.mark.parametrize(("name", "part"), EACH_PART)
+@pytest.mark.parametrize(("name", "part"), [one for one in EACH_PART if "ef" in one[1]])
 def test_where_the_kinds_of_envy_part_ways(name, part):
     for instance in (
         untimed([(1, 2, 2, 0)] * 2, [1, 2]),
@@ -135,8 +221,10 @@ def test_where_the_kinds_of_envy_part_ways(name, part):
 )
 def test_degenerate_instances(name, instance):
     naive = Definitions(instance)
-    assert check(name, naive, [part for part in MODELLED[name] if part != "complete"]) > 0
-    check(name, naive, ["complete"])
+    not_always = ("complete", "prop", "prop1", "propx")
+    assert check(name, naive, [part for part in MODELLED[name] if part not in not_always]) > 0
+    for part in not_always:
+        check(name, naive, [part])
 
 
 def nearly_tied(seed):
@@ -152,13 +240,13 @@ def nearly_tied(seed):
 @pytest.mark.parametrize("name", ["brute", "cpsat"])
 def test_utilities_of_a_trillion_are_exact(name):
     check_mwis(name, [nearly_tied(seed) for seed in range(40)])
-    for seed in range(3 * len(PARTS)):
-        check(name, Definitions(nearly_tied(seed)), [PARTS[seed % len(PARTS)]])
+    for seed, part in enumerate(2 * MILP_PARTS):
+        check(name, Definitions(nearly_tied(seed)), [varied(part, random.Random(seed))])
 
 
 def test_the_portfolio_for_hard_models_is_exact_too(monkeypatch):
     monkeypatch.setattr(solving, "_QUICK_SIZE", -1)
-    for seed, part in enumerate(PARTS):
+    for seed, part in enumerate(MILP_PARTS):
         check("cpsat", Definitions(nearly_tied(seed)), [part])
 
 
@@ -173,10 +261,10 @@ def test_the_milp_abstains_on_large_utilities_unless_they_share_a_unit():
 
 
 def test_the_milp_is_exact_at_the_top_of_its_range():
-    for seed in range(12):
+    for seed, part in enumerate(MILP_PARTS):
         instance, rng = case(seed).instance, random.Random(seed)
         rows = [[rng.randint(9_997, 10_000) for _ in instance.courses] for _ in instance.students]
-        check("milp", Definitions(with_utilities(instance, rows)), [MILP_PARTS[seed % 5]])
+        check("milp", Definitions(with_utilities(instance, rows)), [part])
 
 
 @pytest.mark.parametrize("name", ENGINE_NAMES)
@@ -201,13 +289,15 @@ def test_the_milp_says_what_it_does_not_model():
         ("cpsat", ["charity-ef"]),
         ("cpsat", ["stable", "ef1"]),
         ("milp", ["charity-ef", "ef1"]),
+        ("milp", ["2/3-stable"]),
     ],
 )
 def test_constraints_added_as_they_are_broken(monkeypatch, name, parts):
     monkeypatch.setattr(charity, "MAX_POTENTIALS", 0)
-    monkeypatch.setattr(formulation, "MAX_LISTED_BUNDLES", 0)
-    for seed in range(12):
-        naive, rng = Definitions(sample(seed, (1, 2), (3, 5))), random.Random(seed)
+    monkeypatch.setattr(milp_charity, "MAX_LISTED_BUNDLES", 0)
+    for seed in range(8):
+        instance = extended(sample(seed, (1, 2), (3, 5)), seed, EXTENSIONS[: seed % 3])
+        naive, rng = Definitions(instance), random.Random(seed)
         check(name, naive, parts)
         for allocation in [feasible_allocation(naive.instance, rng) for _ in range(2)]:
             expected = naive.has(parts, allocation)

@@ -8,6 +8,7 @@ from importlib.metadata import version
 import pytest
 
 from tests.samples import untimed
+from xcheck.engines.milp.executable import cbc_path
 from xcheck.engines.milp.library import pulp
 from xcheck.engines.milp.program import MAX_UTILITY, Program, is_set
 from xcheck.engines.portfolio import engine
@@ -17,6 +18,11 @@ from xcheck.model.deadline import NEVER
 from xcheck.model.errors import Undecided
 
 QUERY = Query(untimed([(1, 2)], [1]), maximize=True)
+
+
+@pytest.fixture(autouse=True)
+def cbc_is_found_before_anything_is_broken():
+    cbc_path()
 
 
 def test_pulp_is_a_version_that_bundles_cbc():
@@ -39,6 +45,7 @@ def test_pulp_is_a_version_that_bundles_cbc():
 def test_only_a_proof_is_an_answer(monkeypatch, report):
     def cbc(*_, cwd, **__):
         (cwd / "out.sol").write_text(f"{report}\n")
+        return subprocess.CompletedProcess((), 0, b"")
 
     monkeypatch.setattr(subprocess, "run", cbc)
     with pytest.raises(Undecided, match="CBC"):
@@ -50,7 +57,7 @@ def test_only_a_proof_is_an_answer(monkeypatch, report):
     [
         (subprocess, "run", subprocess.CalledProcessError(-11, "cbc")),
         (subprocess, "run", FileNotFoundError()),
-        (pulp, "PULP_CBC_CMD", pulp.PulpSolverError("not available")),
+        (pulp, "COIN_CMD", pulp.PulpSolverError("not available")),
         (tempfile, "TemporaryDirectory", OSError("no space left")),
     ],
 )
@@ -88,3 +95,18 @@ def test_a_temporary_folder_with_spaces(monkeypatch, tmp_path):
 def test_it_abstains_past_the_stated_range(utility):
     with pytest.raises(Undecided, match="not exact"):
         engine("milp").search(Query(untimed([(utility, 1)] * 2), ("ef1",)), NEVER)
+
+
+def test_a_factor_counts_towards_the_range():
+    instance = untimed([(9_000, 1)] * 2)
+    assert engine("milp").search(Query(instance, ("ef1",)), NEVER) is not None
+    with pytest.raises(Undecided, match="factor included"):
+        engine("milp").search(Query(instance, ("2/3-ef1",)), NEVER)
+
+
+def test_infeasibility_that_only_whole_numbers_show():
+    model = Program()
+    first, second = model.binary(), model.binary()
+    model.at_least([(first, 2), (second, 9)], 2.5)
+    model.at_most([(first, 3), (second, 6)], 4)
+    assert not model.solve(NEVER)

@@ -141,18 +141,19 @@ class Definitions:
         def top(courses):
             return max((self.u(i, [g]) for g in courses), default=0)
 
-        def one_change_will_do(subset):
-            seen = self.u(i, subset) + self.u(i, self.chores(i, other))
-            return own >= factor * (seen - top(subset)) or any(
-                had >= factor * seen for had in relieved
-            )
+        def but_its_best(subset):
+            return self.u(i, subset) - top(subset) + self.u(i, self.chores(i, other))
 
         match name:
             case "ef":
                 return own < factor * self.view(i, other)
             case "ef1":
                 goods = set(other) - set(self.chores(i, other))
-                return not all(one_change_will_do(s) for s in subsets(goods) if self.fits(i, s))
+                fitting = [subset for subset in subsets(goods) if self.fits(i, subset)]
+                return not (
+                    all(own >= factor * but_its_best(subset) for subset in fitting)
+                    or any(had >= factor * self.view(i, other) for had in relieved)
+                )
             case "ef1-classic":
                 return own < factor * (self.u(i, other) - top(other))
             case "fef1":

@@ -27,13 +27,10 @@ def _ef(space: Space, part: Part, t: Tables, mine: Integers, theirs: Integers) -
 
 
 def _ef1(space: Space, part: Part, t: Tables, mine: Integers, theirs: Integers) -> Iterator[Flags]:
-    """Against each feasible subset: its best course goes, or else one's own hardest chore."""
-    p, q = part.factor.as_integer_ratio()
-    had = space.times(q, t.total[mine]) - space.times(p, t.chores[theirs])
-    for relief in {0, *(-utility for utility in t.worth if utility < 0)}:
-        change = np.maximum(space.times(p, t.top), space.times(q, np.array([relief])))
-        due = t.greatest_within(space.times(p, t.total) - change)
-        yield (t.hardest_chore[mine] != relief) | (had >= due[theirs])
+    """Each feasible subset goes without its best course, or else one's own hardest chore goes."""
+    own, due = t.total[mine], t.greatest_within(t.total - t.top) + t.chores
+    relieved = space.reaches(own + t.hardest_chore[mine], part, (t.best + t.chores)[theirs])
+    yield relieved | space.reaches(own, part, due[theirs])
 
 
 def _fef1(space: Space, part: Part, t: Tables, mine: Integers, theirs: Integers) -> Iterator[Flags]:

@@ -65,17 +65,12 @@ class Space:
             addable |= tables.addable[rows[:, i]]
         return np.asarray(addable & self.charity(rows) == 0)
 
-    def times(self, multiple: int, values: Integers) -> Integers:
-        """An exact product: in Python's integers where a sum of two could pass 64 bits."""
-        if multiple == 1:
-            return values
-        fits = multiple * (self._magnitude + 1) < 2**61
-        return (values if fits else values.astype(object)) * multiple
-
     def reaches(self, had: Integers, part: Part, due: Integers) -> Flags:
         """Whether what is had is at least the part's factor times what is due."""
-        factor = part.factor
-        return np.asarray(self.times(factor.denominator, had) >= self.times(factor.numerator, due))
+        p, q = part.factor.as_integer_ratio()
+        if max(p, q) * (self._magnitude + 1) >= 2**63:
+            had, due = had.astype(object), due.astype(object)
+        return np.asarray(had >= due if p == q else q * had >= p * due)
 
     def _allocations(self, options: list[Integers]) -> Integers:
         return enumeration.feasible_allocations(options, self.seats, self.deadline)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xcheck.engines.cpsat.allocation_model import AllocationModel, Cut
 from xcheck.engines.cpsat.bundles import best_bundles
-from xcheck.engines.cpsat.model import plus
+from xcheck.engines.cpsat.model import Terms, plus
 from xcheck.model.allocation import Allocation, Bundle, value
 from xcheck.model.instance import Student
 from xcheck.model.part import Part
@@ -27,11 +27,12 @@ class EnvyCuts:
         self.model, self.part, self.group = model, part, group
         self.student = student = model.instance.students[group[0]]
         self.worth = [0 if j in student.forbidden else u for j, u in enumerate(student.utilities)]
+        self._whole = cache(lambda bundle: self._best([(student, list(bundle))])[0])
         self._known = cache(lambda bundle: list(self._demands(bundle)))
 
     def broken_by(self, allocation: Allocation) -> list[Cut]:
         return [
-            partial(self._add, i, h, demand)
+            partial(self._add, i, h, demand, theirs)
             for i in self.group
             for h, theirs in enumerate(allocation)
             if h != i
@@ -42,38 +43,36 @@ class EnvyCuts:
         worth, factor, own = self.worth, self.part.factor, value(self.student, mine)
         if own >= factor * sum(worth[j] for j in theirs):
             return
-        chores, hardest = sum(min(0, worth[j]) for j in theirs), min([0, *(worth[j] for j in mine)])
+        chores = sum(min(0, worth[j]) for j in theirs)
+        if self.part.name == "ef1":
+            view = value(self.student, self._whole(theirs)) + chores
+            if any(own - worth[j] >= factor * view for j in mine if worth[j] < 0):
+                return
         for demand in self._known(theirs):
             if demand.chore is None or demand.chore in mine:
                 had = own if demand.chore is None else own - worth[demand.chore]
-                seen = value(self.student, demand.subset) + chores
-                relieved = self.part.name == "ef1" and own - hardest >= factor * seen
-                if had < factor * (seen - demand.discount) and not relieved:
+                if had < factor * (value(self.student, demand.subset) + chores - demand.discount):
                     yield demand
 
     def _demands(self, theirs: Bundle) -> Iterator[Demand]:
         worth, name, student = self.worth, self.part.name, self.student
         goods = [g for g in theirs if worth[g] >= (0 if name == "efx" else 1)]
-        if name == "ef1":
-            yield Demand((), ())
-            questions = [
-                (self._bound_to(g), [j for j in goods if worth[j] <= worth[g]]) for g in goods
-            ]
-            for g, subset in zip(goods, self._best(questions), strict=True):
-                if g in subset:
-                    yield Demand((g,), subset, worth[g])
-            return
-        dropped = [] if name == "ef" else goods
-        pools = [goods, *([j for j in goods if j != g] for g in dropped)]
-        whole, *rests = self._best([(student, pool) for pool in pools])
         if name == "ef":
-            yield Demand((), whole)
-        elif name == "fef1":
-            losses = [value(student, whole) - value(student, rest) for rest in rests]
-            yield Demand(tuple(goods), whole, max(losses, default=0))
+            yield Demand((), self._whole(theirs))
+        elif name == "ef1":
+            lower = [(self._bound_to(g), [j for j in goods if worth[j] <= worth[g]]) for g in goods]
+            subsets = zip(goods, self._best(lower), strict=True)
+            yield from (Demand((g,), subset, worth[g]) for g, subset in subsets if g in subset)
+            yield Demand((), ())
         else:
-            yield from (Demand((g,), rest) for g, rest in zip(dropped, rests, strict=True))
-            yield from (Demand((), whole, chore=j) for j, u in enumerate(worth) if u < 0)
+            whole = self._whole(theirs)
+            rests = self._best([(student, [j for j in goods if j != g]) for g in goods])
+            if name == "fef1":
+                losses = [value(student, whole) - value(student, rest) for rest in rests]
+                yield Demand(tuple(goods), whole, max(losses, default=0))
+            else:
+                yield from (Demand((g,), rest) for g, rest in zip(goods, rests, strict=True))
+                yield from (Demand((), whole, chore=j) for j, u in enumerate(worth) if u < 0)
 
     def _bound_to(self, course: int) -> Student:
         """The student, valuing the course above all others together."""
@@ -84,13 +83,16 @@ class EnvyCuts:
     def _best(self, questions: list[tuple[Student, list[int]]]) -> list[Bundle]:
         return best_bundles([(self.model.instance, *one) for one in questions], self.model.deadline)
 
-    def _add(self, i: int, h: int, demand: Demand) -> None:
-        model, theirs, factor = self.model, self.model.takes[h], self.part.factor
-        seen = {x: u for j, x in theirs.items() if (u := self.worth[j]) < 0 or j in demand.subset}
+    def _seen(self, h: int, subset: Bundle) -> Terms:
+        takes, worth = self.model.takes[h], self.worth
+        return {taken: worth[j] for j, taken in takes.items() if worth[j] < 0 or j in subset}
+
+    def _add(self, i: int, h: int, demand: Demand, theirs: Bundle) -> None:
+        model, factor, seen = self.model, self.part.factor, self._seen(h, demand.subset)
         reduced = plus(seen, model.constant(demand.discount), -1)
-        when = [theirs[course] for course in demand.held]
-        if self.part.name == "ef1":
-            model.require_one_change(i, factor, seen, reduced, when)
+        when = [model.takes[h][course] for course in demand.held]
+        if self.part.name == "ef1" and min(self.worth) < 0:
+            model.require_one_change(i, factor, self._seen(h, self._whole(theirs)), reduced, when)
         elif demand.chore is None:
             model.reaches(model.own[i], factor, reduced, when)
         else:

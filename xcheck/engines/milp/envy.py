@@ -1,13 +1,13 @@
 """Envy between students in the MILP."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice, permutations
 from typing import NamedTuple
 
 from xcheck.engines.milp import packing
 from xcheck.engines.milp.formulation import ROOM, Formulation
-from xcheck.engines.milp.program import Row, Variable, times
+from xcheck.engines.milp.program import Condition, Row, Variable, times
 from xcheck.model.errors import Undecided
 from xcheck.model.part import Part
 
@@ -82,15 +82,23 @@ def _ef(pair: Pair, present: dict[int, Variable] | None = None) -> None:
         pair.program.reaches(pair.program.own(pair.i), pair.factor, view)
 
 
-def _up_to_one(pair: Pair, view: Row, goods: Row) -> None:
+def _up_to_one(pair: Pair, view: Row, changes: Row, when: Sequence[Condition] = ()) -> None:
     program, (p, q) = pair.program, pair.factor.as_integer_ratio()
-    change = program.one_of(times(p, goods) + times(-q, pair.chores(pair.i)))
-    program.at_least(times(q, program.own(pair.i)) + change + times(-p, view), -ROOM)
+    # Dropping a good lowers what is due, and dropping a chore raises what is had.
+    change = program.one_of([(x, p * worth if worth > 0 else -q * worth) for x, worth in changes])
+    program.at_least(times(q, program.own(pair.i)) + change + times(-p, view), -ROOM, when)
 
 
 def _ef1(pair: Pair) -> None:
-    for view, goods in pair.views(pair.seen()):
-        _up_to_one(pair, view, goods)
+    views, chores = list(pair.views(pair.seen())), pair.chores(pair.i)
+    if len(views) == 1 or not chores:
+        for view, goods in views:
+            _up_to_one(pair, view, goods + chores)
+        return
+    drops_chore = pair.program.binary()  # one choice for all the views
+    for view, goods in views:
+        _up_to_one(pair, view, goods, [(drops_chore, False)])
+        _up_to_one(pair, view, chores, [(drops_chore, True)])
 
 
 def _ef1_classic(pair: Pair) -> None:

@@ -20,6 +20,7 @@ Condition = tuple[Variable, bool]  # a binary, and the value that it is to have
 MAX_UTILITY = 10_000
 MAX_SWITCH = 100_000  # the big M that turns a row off; its error must only stay below a half
 MAX_TERMS = 1_000_000
+_OPTIONS = "-max -ratio 0 -preprocess off -heuristics off -solve"
 # IndexError and ValueError are how PuLP meets a solution file that CBC left unfinished.
 _FAILURES = (OSError, subprocess.CalledProcessError, pulp.PulpError, IndexError, ValueError)
 
@@ -42,6 +43,7 @@ class Program:
         self._problem = pulp.LpProblem("xcheck", pulp.LpMaximize)
         self._size = self._terms = 0
         self._contradictory = False
+        self._zero = self.real(0)  # CBC cannot read a programme with no column
         self.maximize([])
 
     def binary(self) -> Variable:
@@ -76,8 +78,7 @@ class Program:
         self.at_least(times(-1, row), -bound)
 
     def maximize(self, row: Row) -> None:
-        # CBC cannot read a programme with no column, so one is always there.
-        self._problem.setObjective(pulp.LpAffineExpression([*row, (self.real(0), 1)]))
+        self._problem.setObjective(pulp.LpAffineExpression([*row, (self._zero, 1)]))
 
     def solve(self, deadline: Deadline) -> bool:
         """True if solved to optimality, False if proved infeasible."""
@@ -96,15 +97,24 @@ class Program:
         # PuLP's own runner cannot stop CBC at a deadline or on Ctrl-C, and splits paths at spaces.
         cbc = pulp.COIN_CMD(path=cbc_path(), msg=False)
         variables, *names, _ = self._problem.writeMPS(str(folder / "in.mps"), rename=1)
-        options = "-max -ratio 0 -preprocess off -heuristics off -solve -printingOptions all"
-        subprocess.run(
-            [cbc.path, "in.mps", *options.split(), "-solution", "out.sol"],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            check=True,
-            timeout=None if math.isinf(deadline.at) else deadline.remaining,
-        )
+
+        def run(*options: str) -> bytes:
+            return subprocess.run(
+                [cbc.path, "in.mps", *_OPTIONS.split(), *options],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                check=True,
+                timeout=None if math.isinf(deadline.at) else deadline.remaining,
+            ).stdout
+
+        try:
+            run("-printingOptions", "all", "-solution", "out.sol")
+        except subprocess.CalledProcessError:
+            # CBC 2.10 crashes while saving, if tightening the bounds has proved infeasibility.
+            if b"Problem is infeasible - tightenPrimalBounds" in run():
+                return False
+            raise
         solution = str(folder / "out.sol")
         status, values, *_, quality = cbc.readsol_MPS(solution, self._problem, variables, *names)
         if status == pulp.LpStatusInfeasible:
