@@ -46,6 +46,7 @@ def fuzz(
     """Tests on generated instances. With no code named, it cross-checks xcheck's own."""
     from xcheck.campaigns.fuzzing.corpus import read_corpus
     from xcheck.campaigns.fuzzing.fuzz import fuzz
+    from xcheck.campaigns.fuzzing.known import read_known
     from xcheck.campaigns.fuzzing.plan import plan_of
 
     subject = subject_of(
@@ -60,11 +61,12 @@ def fuzz(
     )
     plan = plan_of(subject, family)
     saved = read_corpus(_listed(corpus), plan, family, out)
+    excused, out = read_known(_listed(known), out)
     with (
         open_run(time, workers, shard, scheduler, out, seed, examples, fail_fast) as run,
         hosting(subject.hooks, run.deadline),
     ):
-        return fuzz(subject, plan, run, saved)
+        return fuzz(subject, plan, run, saved, excused, baselines=True)
 
 
 @with_warnings

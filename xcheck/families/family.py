@@ -139,6 +139,10 @@ class Family:
             if value or position < _ALWAYS_STATED
         }
 
+    @classmethod
+    def from_json(cls, data: Mapping[str, object]) -> "Family":
+        return cls().having({"credit_cap": "none", "category_cap": "none", **data})
+
     def __str__(self) -> str:
         def caps(kind: str, bounds: Bounds | None) -> str:
             return f"one {kind} for all {bounds}" if self.uniform_caps else f"{kind}s {bounds}"

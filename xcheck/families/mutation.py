@@ -42,6 +42,26 @@ def tilted(instance: Instance, miss: NearMiss, family: Family, rng: Random) -> I
     return _refitted(with_row(instance, family.identical, miss.student, tuple(row)), family, rng)
 
 
+def pushed(instance: Instance, family: Family, rng: Random) -> Instance:
+    """Moves utilities to where ratios are worst: to a bound, a tie, or a finer scale."""
+    if not instance.students or not instance.courses:
+        return instance
+    i = rng.randrange(len(instance.students))
+    row, (low, high) = list(instance.students[i].utilities), family.utility
+    chosen = rng.sample(range(len(row)), min(len(row), rng.choice((1, 1, 2, 3))))
+    if rng.random() < 0.15:
+        top = max(1, *row)
+        factor = rng.choice((2, max(1, high // top)))
+        row = [family.utility.clip(utility * factor) for utility in row]
+    else:
+        tie = rng.choice((low, low + 1, high, *rng.choices(row, k=3), row[chosen[0]] // 2))
+        value = family.utility.clip(tie + rng.choice((0, 0, 0, -1, 1)))
+        for j in chosen:
+            row[j] = value
+    everyone = family.identical or rng.random() < 0.1
+    return _refitted(with_row(instance, everyone, i, tuple(row)), family, rng)
+
+
 def _refitted(instance: Instance, family: Family, rng: Random) -> Instance:
     model, first = rng.randrange(len(instance.students)), rng.randrange(len(instance.courses))
     return fitted(instance, family, model, first, evenly=False)

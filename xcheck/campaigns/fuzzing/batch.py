@@ -4,22 +4,27 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import compress
 from random import Random
 
 import numpy as np
 
 from xcheck.campaigns.fuzzing.archive import Archive
+from xcheck.campaigns.fuzzing.climb import Climb
 from xcheck.families import bulk
 from xcheck.families.family import Family
 from xcheck.findings.faults import Fault
 from xcheck.findings.store import Store
+from xcheck.findings.worst import rated
+from xcheck.judges.calls import assumed
 from xcheck.judges.cross_check import CrossCheck
 from xcheck.judges.direct import DirectJudge
 from xcheck.judges.outcome import Judge, Outcome
-from xcheck.model.deadline import Deadline
+from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.finding import Finding
 from xcheck.model.instance import Instance
+from xcheck.subjects.conversation import GRACE_SECONDS, Stalled
 from xcheck.subjects.subject import Subject
 
 _PER_STYLE = 16
@@ -36,10 +41,14 @@ class Batch:
     index: int
     size: int
     deadline: Deadline
-    known: frozenset[Fault] = frozenset()
+    seen: frozenset[Fault] = frozenset()  # faults that are no news
     stop_at_news: bool = False  # end at the first new fault
     store: Store | None = None  # for saving a new fault at once
     given: tuple[Instance, ...] = ()  # to try in place of generated instances
+
+    @property
+    def overtime(self) -> Deadline:
+        return Deadline(self.deadline.at + GRACE_SECONDS)
 
 
 @dataclass(slots=True)
@@ -48,6 +57,21 @@ class Tally:
     comparisons: Counter[str] = field(default_factory=Counter)
     findings: dict[Fault, Finding] = field(default_factory=dict)
     undecided: Counter[str] = field(default_factory=Counter)
+    admitted: int = 0  # by the assumption
+    refused: int = 0
+    climb: Climb = field(default_factory=Climb)
+
+    @property
+    def drawn(self) -> int:
+        return self.examples + self.refused
+
+    def add(self, other: "Tally") -> None:
+        """Its counts alone."""
+        self.examples += other.examples
+        self.admitted += other.admitted
+        self.refused += other.refused
+        self.comparisons += other.comparisons
+        self.undecided += other.undecided
 
 
 def run_batch(batch: Batch) -> Tally:
@@ -58,34 +82,53 @@ def run_batch(batch: Batch) -> Tally:
     archive = Archive()
     try:
         batch.deadline.check()
-        for instances in [batch.given] if batch.given else _rounds(batch, tally, archive):
-            with closing(judge.outcomes(instances, batch.deadline)) as outcomes:
+        parents = tally.climb if batch.subject.worst else archive
+        for drawn in [batch.given] if batch.given else _rounds(batch, tally, parents):
+            with closing(
+                judge.outcomes(_admitted(drawn, batch, tally), batch.deadline)
+            ) as outcomes:
                 for outcome in outcomes:
                     _record(outcome, batch, tally)
                     if tally.findings and batch.stop_at_news:
                         return tally
                     archive.consider(outcome)
     except Undecided as reason:
-        if not batch.deadline.passed or batch.given:
+        if isinstance(reason, Stalled) or not batch.deadline.passed or batch.given:
             tally.undecided[str(reason)] += 1
     return tally
 
 
+def _admitted(instances: Sequence[Instance], batch: Batch, tally: Tally) -> list[Instance]:
+    try:
+        admitted = list(compress(instances, assumed(batch.subject, instances, batch.deadline)))
+    except Undecided as reason:  # the end of the run excuses no crash or hang of the assumption
+        raise reason if str(reason) == OUT_OF_TIME else Stalled(str(reason)) from None
+    tally.admitted += len(admitted)
+    tally.refused += len(instances) - len(admitted)
+    return admitted
+
+
 def _record(outcome: Outcome, batch: Batch, tally: Tally) -> None:
-    if outcome.undecided and not outcome.findings:
-        batch.deadline.check()  # an instance that the end of the run cut short does not count
+    if batch.subject.worst:
+        try:
+            if found := rated(outcome, batch.subject.worst, batch.overtime):
+                tally.climb.consider(found)
+        except Undecided as reason:
+            outcome.undecided.append(f"the ratio was not found: {reason}")
+    if outcome.undecided and not outcome.findings and not batch.subject.hooks:
+        batch.deadline.check()  # xcheck's own work that the end of the run cut short does not count
     tally.examples += 1
     tally.comparisons.update(outcome.comparisons)
     tally.undecided.update(outcome.undecided)
     for finding in outcome.findings:
-        if finding.fault not in batch.known and finding.fault not in tally.findings:
+        if finding.fault not in batch.seen and finding.fault not in tally.findings:
             tally.findings[finding.fault] = finding
             if batch.store is not None:
                 batch.store.save(finding, replacing=False)
 
 
-def _rounds(batch: Batch, tally: Tally, archive: Archive) -> Iterator[Sequence[Instance]]:
-    """Fresh instances, then mutants of those that came closest to failing, and so on."""
+def _rounds(batch: Batch, tally: Tally, parents: Archive | Climb) -> Iterator[Sequence[Instance]]:
+    """Fresh instances, then mutants of those that came closest to the goal, and so on."""
     rng = np.random.default_rng([batch.seed, batch.index])
     chance = Random(int(rng.integers(2**63)))
     if count := _hypothesis_share(batch):
@@ -94,11 +137,11 @@ def _rounds(batch: Batch, tally: Tally, archive: Archive) -> Iterator[Sequence[I
         yield sample(batch.family, count, chance.getrandbits(63))
     # The cross-check is after disagreements, which have no near misses, and likes large rounds.
     fresh, mutation_rounds = (batch.size, 0) if batch.cross_check else (_FRESH, _MUTATION_ROUNDS)
-    while left := batch.size - tally.examples:
+    while left := batch.size - tally.drawn:
         yield _fresh(batch.family, min(left, fresh), rng)
         for _ in range(mutation_rounds):
-            count = min(batch.size - tally.examples, _MUTANTS)
-            yield archive.offspring(count, batch.family, chance)
+            count = min(batch.size - tally.drawn, _MUTANTS)
+            yield parents.offspring(count, batch.family, chance)
 
 
 def _fresh(family: Family, count: int, rng: np.random.Generator) -> list[Instance]:

@@ -1,17 +1,25 @@
 """Hands out batches, and gathers what they find."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from itertools import chain
 
 from xcheck.campaigns.conclusion import conclude
+from xcheck.campaigns.fuzzing import baseline
 from xcheck.campaigns.fuzzing.batch import Batch, Tally, run_batch
+from xcheck.campaigns.fuzzing.climb import Climb, lowest_ratio
 from xcheck.campaigns.fuzzing.corpus import Corpus
-from xcheck.campaigns.fuzzing.plan import Plan
+from xcheck.campaigns.fuzzing.known import Known, try_known
+from xcheck.campaigns.fuzzing.plan import Plan, Target
+from xcheck.campaigns.fuzzing.statement import statement_of
 from xcheck.findings.faults import FaultSet
 from xcheck.findings.store import Store, digest
 from xcheck.judges.cross_check import DEEP_SHARE
-from xcheck.model.results import CampaignResult
+from xcheck.model.errors import InputError
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.results import CampaignResult, Worst
 from xcheck.model.wording import counted
 from xcheck.subjects.subject import Subject
 from xcheck.workers.pool import Lost
@@ -21,96 +29,167 @@ DEFAULT_SECONDS = 10.0
 _MOST_LOST = 20  # batches; after that, more will not help
 
 
-def fuzz(subject: Subject, plan: Plan, run: Run, corpus: Corpus) -> CampaignResult:
+def fuzz(
+    subject: Subject,
+    plan: Plan,
+    run: Run,
+    corpus: Corpus,
+    saved: Sequence[Finding] = (),
+    *,
+    baselines: bool = False,
+) -> CampaignResult:
+    """`saved` are the known findings. With `baselines`, new ones are saved ready to become such."""
+    for target in plan.targets:
+        target.subject.require_suited(target.family)
+    if subject.worst:
+        if plan.targets[0].subject.allocator is None:
+            raise InputError("--worst needs an allocator: give --allocator or --command")
+        plan = replace(plan, cross_check=False)
     if run.examples is None and run.seconds is None:
         run = run.restarted(DEFAULT_SECONDS)
-    families = dict.fromkeys((target.subject.label, target.family) for target in plan.targets)
-    store = Store(run.out, subject, run.seed, digest(list(families), run.shard, corpus.tried))
-    faults, total, undecided = FaultSet(store, run), Tally(), list[str]()
-    sizes = plan.sizes(run.examples) if run.examples is not None and run.examples < 10**8 else ()
-    planned = sum(size for index, size in sizes if run.shard.takes(index))
-    run.observer.begin("examples", planned or None, run.seconds)
-    with run.interruptible(undecided):
-        batches = chain(_corpus_batches(plan, run, corpus), _batches(plan, run, faults, store))
-        _gather(batches, run, faults, total)
-    undecided += [
-        f"{why} ({counted(times, 'time')})" for why, times in total.undecided.most_common(10)
-    ]
-    if not total.examples and not undecided:
-        undecided.append("no example was finished")
-
-    scope: dict[str, object] = {
-        "properties": list(subject.properties),
-        "families": [{"allocator": name, **family.to_json()} for name, family in families],
-    }
-    if plan.cross_check:
-        scope["count_and_welfare_share"] = f"1 in {DEEP_SHARE} small instances"
-    statement = f"Nothing was found in {counted(total.examples, 'example')}."
-    if faults.findings:
-        distinct = counted(len(faults.findings), "distinct fault")
-        statement = f"{distinct} in {counted(total.examples, 'example')}."
-    if run.examples and run.deadline.passed and total.examples < (planned or run.examples):
-        statement += f" The time ran out before the {run.examples:,} that were asked for."
-    if corpus.tried or corpus.skipped:
-        scope["corpus"] = {"tried": corpus.tried, "outside_the_family": corpus.skipped}
-        statement += f" From the corpus: {corpus.tried} tried, {corpus.skipped} outside the family."
-    return conclude(
-        "fuzz",
-        run,
-        statement,
-        faults.findings,
-        undecided,
-        scope,
-        seed=run.seed,
-        examples=total.examples,
-        comparisons=dict(sorted(total.comparisons.items())),
-    )
+    return _Campaign(subject, plan, run, corpus).result(saved, baselines)
 
 
-def _gather(batches: Iterable[Batch], run: Run, faults: FaultSet, total: Tally) -> None:
-    """In order, so that the findings do not depend on the number of workers."""
-    lost = 0
-    with closing(run.pool.map(run_batch, batches, run.deadline)) as results:
-        for batch, tally in results:
-            if isinstance(tally, Lost):
-                total.undecided[tally.reason] += 1
-                if (lost := lost + 1) >= _MOST_LOST:
-                    return
-                continue
-            total.examples += tally.examples
-            total.comparisons += tally.comparisons
-            total.undecided += tally.undecided
-            run.observer.advance(tally.examples)
-            for finding in list(tally.findings.values())[: 1 if run.fail_fast else None]:
-                faults.enter(finding, batch.subject, batch.family)
-            if run.fail_fast and faults.findings:
-                break
-            faults.refine()
-    faults.refine()
+class _Campaign:
+    def __init__(self, subject: Subject, plan: Plan, run: Run, corpus: Corpus) -> None:
+        self.subject, self.plan, self.run, self.corpus = subject, plan, run, corpus
+        self.families = list(dict.fromkeys((one.subject.label, one.family) for one in plan.targets))
+        identity = digest(self.families, run.shard, corpus.tried)
+        self.store = Store(run.out, subject, run.seed, identity)
+        self.faults, self.total, self.known = FaultSet(self.store, run), Tally(), Known()
+        self.climbs: dict[Target, Climb] = defaultdict(Climb)
+        self.undecided: list[str] = []
 
+    def result(self, saved: Sequence[Finding], baselines: bool) -> CampaignResult:
+        run, total, undecided = self.run, self.total, self.undecided
+        sizes = self.plan.sizes(run.examples) if run.examples and run.examples < 10**8 else ()
+        planned = sum(size for index, size in sizes if run.shard.takes(index))
+        run.observer.begin("examples", planned or None, run.seconds)
+        worst = findings = None
+        with run.interruptible(undecided):
+            self.known = try_known(saved, self.plan, self.faults, run.deadline)
+            self._gather()
+            worst = self._worst()
+            self.faults.refine()
+            findings = self._with_baselines() if baselines else None
+        findings = findings or self.faults.findings
+        total.undecided.update(self.known.undecided)
+        undecided += [
+            f"{why} ({counted(times, 'time')})" for why, times in total.undecided.most_common(10)
+        ]
+        if not undecided and not findings:
+            undecided += self._emptiness(worst)
+        is_short = run.deadline.passed and total.drawn < (planned or run.examples or 0)
+        statement = statement_of(total, findings, self.known, worst, self.corpus, self.subject)
+        if is_short:
+            statement += f" The time ran out before the {run.examples:,} that were asked for."
+        return conclude(
+            "fuzz",
+            run,
+            statement,
+            findings,
+            undecided,
+            self._scope(),
+            seed=run.seed,
+            examples=total.examples,
+            comparisons=dict(sorted(total.comparisons.items())),
+            worst=worst,
+            known=tuple(replace(one, baseline=None) for one in self.known.findings),
+            no_longer_seen=tuple(self.known.no_longer_seen),
+        )
 
-def _corpus_batches(plan: Plan, run: Run, corpus: Corpus) -> Iterator[Batch]:
-    for index, (instance, target) in enumerate(corpus.trials):
-        if run.shard.takes(index):
-            yield Batch(
-                *target, plan.cross_check, run.seed, index, 1, run.deadline, given=(instance,)
-            )
-
-
-def _batches(plan: Plan, run: Run, faults: FaultSet, store: Store) -> Iterator[Batch]:
-    for index, size in plan.sizes(run.examples):
-        if run.deadline.passed:
+    def _gather(self) -> None:
+        """In order, so that the findings do not depend on the number of workers."""
+        run, total, faults, lost = self.run, self.total, self.faults, 0
+        if run.fail_fast and faults.findings:
             return
-        if run.shard.takes(index):
-            yield Batch(
-                *plan.target(index, run.seed),
-                plan.cross_check,
-                run.seed,
-                index,
-                size,
-                run.deadline,
-                faults.seen,
-                # Against the clock, a finding should not wait for its batch before it is shrunk.
-                stop_at_news=run.fail_fast or run.examples is None,
-                store=None if run.fail_fast or run.pool.is_remote else store,
-            )
+        batches = chain(self._corpus_batches(), self._batches())
+        with closing(run.pool.map(run_batch, batches, run.deadline)) as results:
+            for batch, tally in results:
+                if isinstance(tally, Lost):
+                    total.undecided[tally.reason] += 1
+                    if (lost := lost + 1) >= _MOST_LOST:
+                        return
+                    continue
+                total.add(tally)
+                for elite in tally.climb.elites:
+                    self.climbs[Target(batch.subject, batch.family)].consider(elite)
+                run.observer.advance(tally.drawn)
+                for finding in list(tally.findings.values())[: 1 if run.fail_fast else None]:
+                    faults.enter(finding, batch.subject, batch.family)
+                if run.fail_fast and faults.findings:
+                    break
+                faults.refine()
+
+    def _corpus_batches(self) -> Iterator[Batch]:
+        for index, (instance, target) in enumerate(self.corpus.trials):
+            if self.run.shard.takes(index):
+                yield replace(self._batch(target, index, 1), given=(instance,))
+
+    def _batches(self) -> Iterator[Batch]:
+        run = self.run
+        for index, size in self.plan.sizes(run.examples):
+            if run.deadline.passed:
+                return
+            if run.shard.takes(index):
+                subject, family = self.plan.target(index, run.seed)
+                yield replace(
+                    self._batch(Target(subject.for_batch(run.seed, index), family), index, size),
+                    # Against the clock, a finding should not wait for its batch to be shrunk.
+                    stop_at_news=run.fail_fast or run.examples is None,
+                    store=None if run.fail_fast or run.pool.is_remote else self.store,
+                )
+
+    def _batch(self, target: Target, index: int, size: int) -> Batch:
+        seen, run = self.faults.seen | self.known.faults, self.run
+        return Batch(*target, self.plan.cross_check, run.seed, index, size, run.deadline, seen)
+
+    def _worst(self) -> Worst | None:
+        if not self.climbs:
+            return None
+        target = min(self.climbs, key=lambda one: self.climbs[one].elites[0].ratio)
+        climb = Climb()
+        for (subject, family), other in self.climbs.items():
+            if (subject.label, family) == (target.subject.label, target.family):
+                for elite in other.elites:
+                    climb.consider(elite)
+
+        def enter(finding: Finding) -> None:
+            if finding.fault not in self.known.faults:
+                self.faults.enter(finding, *target)
+
+        return lowest_ratio(
+            climb, target, self.run, self.total.examples, self.store, enter, self.undecided.append
+        )
+
+    def _with_baselines(self) -> Sequence[Finding]:
+        run, findings = self.run, self.faults.findings
+        kinds = (Kind.VIOLATION, Kind.CRASH, Kind.MALFORMED)
+        wanted = [one for one in findings if one.file and one.kind in kinds and not one.flaky]
+        if not wanted or len(self.families) > 1:
+            return findings
+        count = min(baseline.MOST, max(baseline.FEWEST, run.examples or baseline.MOST))
+        recorded = baseline.with_baselines(wanted, *self.plan.targets[0], count, run.overtime)
+        saved = {one.file: self.store.save(one) for one in recorded}
+        return [saved.get(one.file, one) for one in findings]
+
+    def _emptiness(self, worst: Worst | None) -> list[str]:
+        if not self.total.examples:
+            nothing_met = self.total.refused and not self.total.admitted
+            return ["no instance met the assumption" if nothing_met else "no example was finished"]
+        return ["no allocation had a ratio"] if self.subject.worst and worst is None else []
+
+    def _scope(self) -> dict[str, object]:
+        total, corpus = self.total, self.corpus
+        scope: dict[str, object] = {
+            "properties": list(self.subject.properties),
+            "families": [{"allocator": name, **one.to_json()} for name, one in self.families],
+        }
+        if self.plan.cross_check:
+            scope["count_and_welfare_share"] = f"1 in {DEEP_SHARE} small instances"
+        if corpus.tried or corpus.skipped:
+            scope["corpus"] = {"tried": corpus.tried, "outside_the_family": corpus.skipped}
+        if self.subject.assume:
+            scope["assume"] = self.subject.assume.label
+            scope["assumption"] = {"let_through": total.admitted, "refused": total.refused}
+        return scope

@@ -1,0 +1,123 @@
+"""Which of a fixed sample of instances were free of a fault when it was saved.
+
+Two mistakes that break one property look alike from outside, and shrinking slides from one to the
+other. But an instance that passed then and fails now cannot be put down to the saved fault.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+
+from xcheck.families import bulk
+from xcheck.families.family import Family
+from xcheck.formats.instance_writer import instance_to_json
+from xcheck.judges.calls import assumed
+from xcheck.judges.direct import DirectJudge
+from xcheck.judges.outcome import Outcome
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import InputError, Undecided
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.instance import Instance
+from xcheck.subjects.subject import Subject
+
+FEWEST, MOST = 512, 4_096  # instances
+_SECONDS = 2.0
+_PER_STYLE, _PER_CALL = 8, 64
+_REPEATED = 32  # failures, to see that the code does the same each time
+
+
+@dataclass(frozen=True, slots=True)
+class Baseline:
+    instances: Sequence[Instance]
+    free: int  # a bit for each instance
+    hash_seed: int | None
+
+
+def with_baselines(
+    findings: Sequence[Finding], subject: Subject, family: Family, count: int, deadline: Deadline
+) -> list[Finding]:
+    """Code that does not repeat itself gets none, since luck would pass for a new fault."""
+    hasty, limit = replace(subject, timeout=min(subject.timeout, 0.5)), deadline.within(_SECONDS)
+    instances, outcomes = list[Instance](), dict[int, Outcome]()
+    sample = _sample(family)
+    with suppress(Undecided):
+        while len(instances) < count:
+            chunk = list(islice(sample, min(_PER_CALL, 1 + len(instances), count - len(instances))))
+            instances += chunk
+            for k, outcome in judged(hasty, chunk, limit):
+                outcomes[len(instances) - len(chunk) + k] = outcome
+    if not outcomes or not _repeats(hasty, list(outcomes.values()), deadline.within(_SECONDS)):
+        return list(findings)
+    del instances[max(outcomes) + 1 :]
+    shared = {
+        "family": family.to_json(),
+        "instances": len(instances),
+        "digest": _digest(instances),
+        "hash_seed": subject.hash_seed,
+    }
+
+    def free(finding: Finding) -> str:
+        return f"{sum(_is_free(outcome, finding) << k for k, outcome in outcomes.items()):x}"
+
+    return [replace(one, baseline={**shared, "free": free(one)}) for one in findings]
+
+
+def read_baseline(data: Mapping[str, Any] | None) -> Baseline | None:
+    """None unless the very same instances can be drawn again."""
+    with suppress(InputError, AttributeError, LookupError, TypeError, ValueError):
+        if data and data["instances"] <= MOST:
+            instances = list(islice(_sample(Family.from_json(data["family"])), data["instances"]))
+            seed = None if data["hash_seed"] is None else int(data["hash_seed"]) % 2**32
+            if _digest(instances) == data["digest"]:
+                return Baseline(instances, int(data["free"], 16), seed)
+    return None
+
+
+def judged(
+    subject: Subject, instances: Sequence[Instance], deadline: Deadline
+) -> Iterator[tuple[int, Outcome]]:
+    """The outcome of each instance that meets the assumption, with its place in the list."""
+    for start in range(0, len(instances), _PER_CALL):
+        truths = assumed(subject, instances[start : start + _PER_CALL], deadline)
+        places = [k for k, truth in enumerate(truths, start) if truth]
+        chosen = [instances[k] for k in places]
+        with closing(DirectJudge(subject).outcomes(chosen, deadline)) as outcomes:
+            yield from zip(places, outcomes, strict=True)
+
+
+def _sample(family: Family) -> Iterator[Instance]:
+    rng = np.random.default_rng(0)
+    return chain.from_iterable(iter(lambda: bulk.draw(family, _PER_STYLE, rng), None))
+
+
+def _digest(instances: Sequence[Instance]) -> str:
+    text = json.dumps(list(map(instance_to_json, instances)), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _is_free(outcome: Outcome, old: Finding) -> bool:
+    """A crash or an infeasible allocation may hide the fault. Another property does not."""
+    return not outcome.undecided and all(
+        one.kind is Kind.VIOLATION and one.property not in (old.property, "feasible")
+        for one in outcome.findings
+    )
+
+
+def _repeats(subject: Subject, outcomes: Sequence[Outcome], deadline: Deadline) -> bool:
+    def gist(outcome: Outcome) -> object:
+        return outcome.allocation and list(map(sorted, outcome.allocation)), bool(outcome.findings)
+
+    quick = [one for one in outcomes if all(f.kind is not Kind.TIMEOUT for f in one.findings)]
+    failed = [one for one in quick if one.findings]
+    chosen = [*quick[:_REPEATED], *failed[:_REPEATED]]
+    with suppress(Undecided):
+        for k, again in judged(subject, [one.instance for one in chosen], deadline):
+            if gist(again) != gist(chosen[k]):
+                return False
+    return True

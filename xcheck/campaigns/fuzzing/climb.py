@@ -1,0 +1,82 @@
+"""The search for a worst ratio. It keeps the lowest of each size, and breeds from those."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from random import Random
+
+from xcheck.campaigns.fuzzing.plan import Target
+from xcheck.families.family import Family
+from xcheck.families.mutation import mutated, pushed
+from xcheck.findings.store import Store
+from xcheck.findings.worst import Rated, allocator_rate, worst_case
+from xcheck.judges.calls import assumed
+from xcheck.judges.outcome import Outcome
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
+from xcheck.model.finding import Finding
+from xcheck.model.instance import Instance
+from xcheck.model.results import Worst
+from xcheck.subjects.conversation import Stalled
+from xcheck.workers.run import Run
+
+_FEWEST_STEPS, _MOST_STEPS = 500, 3_000
+
+
+class Climb:
+    def __init__(self) -> None:
+        self._elites: dict[tuple[int, int], Rated] = {}
+
+    @property
+    def elites(self) -> list[Rated]:
+        """The lowest ratio first, and among equals the smallest instance."""
+        ranked = sorted(self._elites.items(), key=lambda item: (item[1].ratio, sum(item[0])))
+        return [elite for _, elite in ranked]
+
+    def consider(self, new: Rated) -> None:
+        """An equal newcomer takes over, so the search crosses plateaus."""
+        size = len(new.instance.students), len(new.instance.courses)
+        if size not in self._elites or new.ratio <= self._elites[size].ratio:
+            self._elites[size] = new
+
+    def offspring(self, count: int, family: Family, rng: Random) -> list[Instance]:
+        if not (elites := self.elites):
+            return []
+        weights = [1 / rank**1.5 for rank in range(1, len(elites) + 1)]
+        return [
+            rng.choice((mutated, pushed))(parent.instance, family, rng)
+            for parent in rng.choices(elites, weights, k=count)
+        ]
+
+
+def lowest_ratio(
+    climb: Climb,
+    target: Target,
+    run: Run,
+    examples: int,
+    store: Store,
+    found: Callable[[Finding], object],
+    stalled: Callable[[str], object],
+) -> Worst:
+    """Each batch climbed alone. This goes on from the best of them all, and then shrinks."""
+    (subject, family), rng = target, Random(run.seed)
+
+    def heard(outcome: Outcome) -> None:
+        for finding in outcome.findings:
+            found(finding)
+
+    def rate(instance: Instance) -> Rated | None:
+        try:
+            return allocator_rate(subject, run.overtime, heard)(instance)
+        except Stalled as reason:
+            stalled(str(reason))
+            raise
+
+    halfway = Deadline((run.deadline.at + run.overtime.at) / 2)
+    with suppress(Undecided):
+        for _ in range(min(_MOST_STEPS, max(_FEWEST_STEPS, examples))):
+            if halfway.passed or not climb.elites[0].ratio:
+                break
+            child = climb.offspring(1, family, rng)
+            if all(assumed(subject, child, run.overtime)) and (new := rate(child[0])):
+                climb.consider(new)
+    return worst_case(climb.elites[0], rate, subject, family, store, run.overtime)

@@ -1,0 +1,165 @@
+"""`--known`: saved faults that are reported, but fail nothing."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from xcheck.campaigns.fuzzing.baseline import Baseline, judged, read_baseline
+from xcheck.campaigns.fuzzing.plan import Plan, Target
+from xcheck.findings.faults import Fault, FaultSet
+from xcheck.formats.files import FilePath
+from xcheck.formats.finding_folders import load_findings
+from xcheck.formats.places import warn
+from xcheck.judges.calls import assumed
+from xcheck.judges.choice import judge_for
+from xcheck.judges.outcome import Outcome, outcome_of
+from xcheck.judges.users_mwis import MWIS
+from xcheck.model.deadline import OUT_OF_TIME, Deadline
+from xcheck.model.errors import Undecided
+from xcheck.model.finding import Finding, Kind
+from xcheck.subjects.subject import Subject
+
+_FLAKY_TRIES = 50
+_NEW = "new"  # the part of --out that is not known, where --out lies within --known
+
+
+@dataclass(slots=True)
+class Known:
+    findings: list[Finding] = field(default_factory=list)  # as seen now, with the saved `file`
+    no_longer_seen: list[str] = field(default_factory=list)
+    undecided: list[str] = field(default_factory=list)
+
+    @property
+    def faults(self) -> frozenset[Fault]:
+        return frozenset(finding.fault for finding in self.findings)
+
+
+def read_known(
+    paths: Sequence[FilePath], out: FilePath | None
+) -> tuple[list[Finding], FilePath | None]:
+    """The findings, and where to save new ones so that a second run does not pass them."""
+    saved = load_findings(paths)
+    if out is None or not any(_is_within(out, path) for path in paths):
+        return saved, out
+    new = os.path.join(out, _NEW)
+    return [one for one in saved if not _is_within(str(one.file), new)], new
+
+
+def try_known(saved: Sequence[Finding], plan: Plan, faults: FaultSet, deadline: Deadline) -> Known:
+    """Only a finding that still fails in its own way excuses anything."""
+    known, others = Known(), list[tuple[Finding, Target]]()
+    for old in _about(saved, plan):
+        target = _target_of(old, plan)
+        outcome = _tried(old, target.subject, deadline)
+        others += [(finding, target) for finding in outcome.findings]
+        if now := next((one for one in outcome.findings if _is_like(one, old)), None):
+            file = str(old.file)
+            replay = target.subject.replay_command(file)
+            known.findings.append(replace(now, file=file, replay=replay, baseline=old.baseline))
+        elif outcome.undecided:
+            known.undecided += [f"{old.file}: {why}" for why in outcome.undecided]
+        else:
+            known.no_longer_seen.append(str(old.file))
+    # The baselines get half of the time at most, so that new instances get their turn.
+    limit = deadline.within(deadline.remaining / 2)
+    try:
+        for finding, (subject, family) in others:
+            is_new = finding.fault not in known.faults and family.contains(finding.instance)
+            if is_new and all(assumed(subject, [finding.instance], deadline)):
+                faults.enter(finding, subject, family)
+        for fault in dict.fromkeys(finding.fault for finding in known.findings):
+            _compare(
+                [one for one in known.findings if one.fault == fault], plan, known, faults, limit
+            )
+    except Undecided as reason:
+        if str(reason) != OUT_OF_TIME:
+            known.undecided.append(str(reason))
+    return known
+
+
+def _compare(
+    alike: list[Finding], plan: Plan, known: Known, faults: FaultSet, deadline: Deadline
+) -> None:
+    """Looks for a new fault that passes for these findings' own."""
+    subject, family = _target_of(alike[0], plan)
+    if not (baselines := [one for old in alike if (one := read_baseline(old.baseline))]):
+        if alike[0].kind is Kind.VIOLATION:
+            warn(
+                f"{alike[0].file} has no baseline that this version can use, so every fault of "
+                f"{alike[0].property} passes for it. A new fuzz run of repeatable code saves one."
+            )
+        return
+    for baseline in _merged(baselines):
+        seeded = (
+            subject if baseline.hash_seed is None else subject.with_hash_seed(baseline.hash_seed)
+        )
+        excused = {old.instance for old in alike}
+        free = [one for k, one in enumerate(baseline.instances) if baseline.free >> k & 1]
+        free = [one for one in free if one not in excused and family.contains(one)]
+        # These are not shrunk, since that could slide into the old fault. So small ones go first.
+        free.sort(key=lambda one: len(one.courses) + len(one.students))
+        for _, outcome in judged(seeded, free, deadline):
+            known.undecided += [why for why in outcome.undecided if not deadline.passed]
+            for finding in outcome.findings:
+                if finding.fault == alike[0].fault:
+                    message = (
+                        f"{finding.message} This instance passed when {alike[0].file} was saved."
+                    )
+                    faults.enter(replace(finding, message=message), seeded, family, shrink=False)
+                    return
+                if finding.fault not in known.faults:
+                    faults.enter(finding, seeded, family)
+
+
+def _merged(baselines: Iterable[Baseline]) -> list[Baseline]:
+    """An instance of one sample is free only if it was so each time."""
+    merged: dict[object, Baseline] = {}
+    for one in baselines:
+        first = merged.setdefault(tuple(one.instances[:8]), one)
+        merged[tuple(one.instances[:8])] = replace(first, free=first.free & one.free)
+    return list(merged.values())
+
+
+def _about(saved: Sequence[Finding], plan: Plan) -> list[Finding]:
+    """Those that this run could meet. One folder may serve several allocators."""
+    subject = plan.targets[0].subject
+    asked = {None, "feasible", *subject.parts, *[MWIS] * bool(subject.mwis)}
+    asked |= {_function(hook.label) for hook in subject.own_properties}
+    faults = [one for one in saved if one.kind not in (Kind.DISAGREEMENT, Kind.NONEXISTENCE)]
+    labels = {_label(target.subject.label) for target in plan.targets}
+    ours = [one for one in faults if _label(one.allocator) in labels]
+    return [one for one in ours or faults if _function(one.property) in asked]
+
+
+def _target_of(old: Finding, plan: Plan) -> Target:
+    return next(
+        (one for one in plan.targets if one.subject.label == old.allocator), plan.targets[0]
+    )
+
+
+def _tried(old: Finding, subject: Subject, deadline: Deadline) -> Outcome:
+    for _ in range(_FLAKY_TRIES if old.flaky else 1):
+        outcome = outcome_of(judge_for(old, subject), old.instance, deadline)
+        if outcome.undecided or any(_is_like(one, old) for one in outcome.findings):
+            break
+    return outcome
+
+
+def _is_like(new: Finding, old: Finding) -> bool:
+    """Files move and lines shift, so a crash is known by its exception alone."""
+    if (new.kind, _function(new.property)) != (old.kind, _function(old.property)):
+        return False
+    return old.cause is None or str(new.cause).split(" at ")[0] == old.cause.split(" at ")[0]
+
+
+def _function(name: str | None) -> str | None:
+    return name and name.rpartition(":")[2]
+
+
+def _label(name: str | None) -> str:
+    return os.path.basename(name or "")
+
+
+def _is_within(path: FilePath, folder: FilePath) -> bool:
+    return Path(path).resolve().is_relative_to(Path(folder).resolve())

@@ -1,0 +1,45 @@
+"""What a fuzz run established, in words."""
+
+from collections.abc import Sequence
+
+from xcheck.campaigns.fuzzing.batch import Tally
+from xcheck.campaigns.fuzzing.corpus import Corpus
+from xcheck.campaigns.fuzzing.known import Known
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.results import Worst
+from xcheck.model.wording import counted
+from xcheck.subjects.subject import Subject
+
+
+def statement_of(
+    total: Tally,
+    findings: Sequence[Finding],
+    known: Known,
+    worst: Worst | None,
+    corpus: Corpus,
+    subject: Subject,
+) -> str:
+    examples = counted(total.examples, "example")
+    if not findings:
+        sentences = [f"Nothing {'new ' * bool(known.findings)}was found in {examples}."]
+    elif all(finding.kind is Kind.TIMEOUT for finding in findings):
+        sentences = [f"A call timed out in {examples}, which refutes no property."]
+    else:
+        kind = "new fault" if known.findings else "distinct fault"
+        sentences = [f"{counted(len(findings), kind)} in {examples}."]
+    if worst:
+        sentences.append(
+            f"The worst ratio found for {worst.property} is {worst.high}; there may be worse."
+        )
+    if subject.assume:
+        asked = counted(total.admitted + total.refused, "instance")
+        sentences.append(f"The assumption let through {total.admitted:,} of {asked}.")
+    if count := len(known.findings):
+        sentences.append(f"{counted(count, 'known finding')} still fail{'s' * (count == 1)}.")
+    if count := len(known.no_longer_seen):
+        sentences.append(f"{counted(count, 'known finding')} no longer occur{'s' * (count == 1)}.")
+    if corpus.tried or corpus.skipped:
+        sentences.append(
+            f"From the corpus: {corpus.tried} tried, {corpus.skipped} outside the family."
+        )
+    return " ".join(sentences)

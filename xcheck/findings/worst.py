@@ -1,0 +1,104 @@
+"""The instance with the worst ratio: shrunk, explained and saved."""
+
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from xcheck.engines.portfolio import Portfolio
+from xcheck.families.family import Family
+from xcheck.findings.shrink import minimise
+from xcheck.findings.store import Store
+from xcheck.judges.calls import assumed
+from xcheck.judges.direct import QUESTION_SECONDS, DirectJudge, judge_allocation
+from xcheck.judges.outcome import Outcome
+from xcheck.model.allocation import Allocation, named
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Disagreement, Undecided
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.instance import Instance
+from xcheck.model.results import Worst
+from xcheck.properties.checker import ratio
+from xcheck.subjects.subject import Subject
+
+_WITNESS_SECONDS = 10.0
+
+
+class Rated(NamedTuple):
+    ratio: Fraction
+    instance: Instance
+    allocation: Allocation
+
+
+Rate = Callable[[Instance], Rated | None]  # None if there is no feasible allocation to rate
+
+
+def rated(outcome: Outcome, part: str, deadline: Deadline) -> Rated | None:
+    instance, allocation = outcome.instance, outcome.allocation
+    if allocation is None or outcome.audit is None or not outcome.audit.feasible:
+        return None
+    portfolio = Portfolio(deadline=deadline.within(QUESTION_SECONDS), confirm=False)
+    try:
+        return Rated(ratio(instance, allocation, part, portfolio), instance, allocation)
+    except Disagreement as sides:
+        outcome.disagreed("direct", sides)
+        return None
+
+
+def allocator_rate(
+    subject: Subject, deadline: Deadline, heard: Callable[[Outcome], object] = lambda _: None
+) -> Rate:
+    """`heard` gets each outcome, which may hold a fault."""
+
+    def rate(instance: Instance) -> Rated | None:
+        with closing(DirectJudge(subject).outcomes([instance], deadline)) as outcomes:
+            outcome = next(outcomes)
+        try:
+            return rated(outcome, str(subject.worst), deadline)
+        finally:
+            heard(outcome)
+
+    return rate
+
+
+def worst_case(
+    start: Rated,
+    rate: Rate,
+    subject: Subject,
+    family: Family,
+    store: Store,
+    deadline: Deadline,
+    low: Fraction | None = None,
+) -> Worst:
+    """Shrinking may lower the ratio, but never raises it."""
+    best = start
+
+    def accepts(candidate: Instance) -> bool:
+        nonlocal best
+        deadline.check()
+        found = rate(candidate) if all(assumed(subject, [candidate], deadline)) else None
+        if found is not None and found.ratio <= best.ratio:
+            best = found
+        return best is found
+
+    shrunk = False
+    with suppress(Undecided):
+        minimise(start.instance, family, accepts, afresh=start.ratio < 1)
+        shrunk = True
+    file = None
+    if best.ratio < 1:
+        own_store = replace(store, campaign=f"{store.campaign} worst")
+        file = own_store.save(replace(_finding(best, subject), shrunk=shrunk)).file
+    allocation = named(best.instance, best.allocation)
+    return Worst(str(subject.worst), low, best.ratio, best.instance, allocation, file)
+
+
+def _finding(worst: Rated, subject: Subject) -> Finding:
+    part, (_, instance, allocation) = str(subject.worst), worst
+    asking = replace(subject, asked=(part,), own_properties=())
+    seen = judge_allocation(instance, allocation, asking, Deadline.after(_WITNESS_SECONDS)).findings
+    bare = Finding(Kind.VIOLATION, instance, "", part, (part,), None, named(instance, allocation))
+    finding = seen[0] if seen else replace(bare, allocator=subject.label)
+    message = f"The ratio for {part} is {worst.ratio} here. {finding.message}"
+    return replace(finding, message=message.strip(), given=subject.given)
