@@ -1,5 +1,6 @@
 """JUnit XML that agrees with the exit code: only exit code 0 has no failure and no error."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -13,7 +14,7 @@ from xcheck.reports.text import printable
 
 class _Case(NamedTuple):
     name: str
-    problem: str | None  # "failure" or "error"
+    problem: str | None  # "failure", "error" or "skipped"
     message: str
     details: Sequence[str] = ()
 
@@ -30,7 +31,13 @@ def junit_of_error(command: str, message: str) -> str:
 
 def _campaign_cases(result: CampaignResult) -> Iterator[_Case]:
     for number, finding in enumerate(result.findings, start=1):
-        yield _Case(f"{number}. {title_of(finding)}", "failure", finding.message, _trail(finding))
+        problem = "error" if finding.verdict is Verdict.UNKNOWN else "failure"
+        yield _Case(f"{number}. {title_of(finding)}", problem, finding.message, _trail(finding))
+    for finding in result.known:
+        name = f"Known: {title_of(finding)} ({finding.file})"
+        yield _Case(name, "skipped", finding.message, _trail(finding))
+    for file in result.no_longer_seen:
+        yield _Case(f"No longer occurs: {file}", None, "This known finding can be deleted.")
     if result.undecided:
         yield _Case(
             f"{result.command} is unfinished", "error", result.undecided[0], result.undecided
@@ -51,7 +58,20 @@ def _claim_cases(result: ClaimsResult) -> Iterator[_Case]:
 
 
 def _trail(finding: Finding) -> list[str]:
-    return [finding.message, *([f"Replay: {finding.replay}"] if finding.replay else [])]
+    replay = [f"Replay: {finding.replay}"] if finding.replay else []
+    return [finding.message, *(finding.traceback or "").splitlines(), *finding.notes, *replay]
+
+
+def _distinct(names: Sequence[str]) -> Iterator[str]:
+    """GitLab keeps only the first of two cases with one name."""
+    taken, repeats = set(names), Counter[str]()
+    for name in names:
+        repeats[name] += 1
+        if repeats[name] > 1:
+            while (numbered := f"{name} ({repeats[name]})") in taken:
+                repeats[name] += 1
+            taken.add(name := numbered)
+        yield name
 
 
 def _document(command: str, cases: list[_Case], seconds: float, seed: int | None) -> str:
@@ -61,6 +81,7 @@ def _document(command: str, cases: list[_Case], seconds: float, seed: int | None
         "tests": str(len(cases)),
         "failures": str(problems.count("failure")),
         "errors": str(problems.count("error")),
+        "skipped": str(problems.count("skipped")),
         "time": f"{seconds:.3f}",
     }
     root = ElementTree.Element("testsuites", totals)
@@ -68,8 +89,8 @@ def _document(command: str, cases: list[_Case], seconds: float, seed: int | None
     if seed is not None:
         properties = ElementTree.SubElement(suite, "properties")
         ElementTree.SubElement(properties, "property", name="seed", value=str(seed))
-    for case in cases:
-        names = {"classname": f"xcheck.{command}", "name": printable(case.name)}
+    for case, name in zip(cases, _distinct([printable(one.name) for one in cases]), strict=True):
+        names = {"classname": f"xcheck.{command}", "name": name}
         body = ElementTree.SubElement(
             ElementTree.SubElement(suite, "testcase", names), case.problem or "system-out"
         )

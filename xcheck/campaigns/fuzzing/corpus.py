@@ -1,13 +1,15 @@
 """Saved findings, whose instances a fuzz run tries first."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from xcheck.campaigns.fuzzing.plan import Plan, Target
 from xcheck.formats.files import FilePath
 from xcheck.formats.finding_folders import load_findings
 from xcheck.model.instance import Instance
+
+_KINDS = ("credit_cap", "category_cap", "dated")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,10 +31,17 @@ def read_corpus(
     return Corpus(trials, tried, len(saved) - tried)
 
 
-def _targets_for(instance: Instance, plan: Plan, options: Mapping[str, object]) -> Iterator[Target]:
-    """Default ranges only say where to draw from, so they rule nothing out."""
-    aspects = ["identical", "uniform_caps", *(key for key in options if options[key] is not None)]
-    for target in {target.subject.label: target for target in plan.targets}.values():
-        needs_theorem = target.subject.allocator == "greedy"
-        if target.family.contains(instance, aspects + ["forbidden"] * needs_theorem):
-            yield target
+def _targets_for(instance: Instance, plan: Plan, options: Mapping[str, object]) -> Iterable[Target]:
+    """Default ranges only say where to draw from, so they rule nothing out.
+
+    A kind of limit that the family lacks does: the code cannot have known of it.
+    """
+    asked = ["identical", "uniform_caps", *(key for key in options if options[key] is not None)]
+    targets = {}
+    for target in plan.targets:
+        subject, family = target
+        aspects = asked + [one for one in _KINDS if not getattr(family, one)]
+        aspects += ["forbidden"] * (subject.allocator == "greedy")
+        if family.contains(instance, aspects) and (family.has_chores or not instance.has_chores):
+            targets[subject.label] = target
+    return targets.values()
