@@ -1,0 +1,1 @@
+"""Writes the proofs that xcheck/verify.py checks."""
