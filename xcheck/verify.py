@@ -283,7 +283,9 @@ def cases(claim: Claim) -> Iterator[Case]:
         for conflicts in graphs(claim.graph, m):
             for courses in product(kinds, repeat=m):
                 caps = [clipped(claim.cap, m), clipped(claim.credit_cap, all_credits(courses))]
-                limits = listed(product(*caps, *[clipped(claim.category_cap, m)] * claim.categories))
+                limits = listed(
+                    product(*caps, *[clipped(claim.category_cap, m)] * claim.categories)
+                )
                 alike = ((one,) * n for one in limits)
                 mixed = combinations_with_replacement(limits, n)
                 pairs = list(product(range(n), range(m))) if claim.forbidden else []
@@ -473,14 +475,15 @@ class Definitions(Formulas):
     def does_not_envy(self, part: Part, i: int, own: Bundle, other: Bundle) -> int:
         name, factor, _ = part
 
-        def enough(had: Bundle, due: Bundle) -> int:
-            return self.at_least(self.u(i, had), self.u(i, due), factor)
+        def but_for_one(subset: Bundle, chores: Bundle) -> int:
+            rests = [self.u(i, without(subset, g) + chores) for g in subset] or [self.u(i, chores)]
+            return self.any(self.at_least(self.u(i, own), rest, factor) for rest in rests)
 
-        def one_change(subset: Bundle, chores: Bundle) -> Iterator[int]:
-            for rest in [without(subset, g) for g in subset] or [()]:
-                yield enough(own, rest + chores)
-            for dropped in own if self.claim.chores else ():  # no help, unless it is a chore
-                yield enough(without(own, dropped), subset + chores)
+        def one_change() -> Iterator[int]:
+            views = self.views(i, other)
+            yield self.all(self.any([-signs, but_for_one(*view)]) for signs, *view in views)
+            for c in own if self.claim.chores else ():  # no help, unless it is a chore
+                yield self.reaches(i, without(own, c), other, factor)
 
         def every_change() -> Iterator[int]:
             for g in other:
@@ -493,10 +496,9 @@ class Definitions(Formulas):
         if name == "ef":
             return self.reaches(i, own, other, factor)
         if name == "ef1":
-            views = self.views(i, other)
-            return self.all(self.any([-signs, *one_change(*view)]) for signs, *view in views)
+            return self.any(one_change())
         if name == "ef1-classic":
-            return self.any(one_change(other, ()))
+            return but_for_one(other, ())
         if name == "fef1":
             rests = [without(other, g) for g in other] or [()]
             return self.any(self.reaches(i, own, rest, factor) for rest in rests)
@@ -527,7 +529,9 @@ class Definitions(Formulas):
     def is_not_beaten(self, part: Part, allocation: Allocation, rival: Allocation) -> int:
         ours, theirs = ([self.u(*pair) for pair in enumerate(one)] for one in (allocation, rival))
         if part.name == "max-min":
-            return self.all(self.any(self.at_least(a, b, part.factor) for b in theirs) for a in ours)
+            return self.all(
+                self.any(self.at_least(a, b, part.factor) for b in theirs) for a in ours
+            )
         if part.name == "leximin":  # ascending order is the lexicographically least
             return self.all(
                 self.any(self.is_not_before(a, b) for b in permutations(theirs))
@@ -563,10 +567,14 @@ class Definitions(Formulas):
             return (self.shares(part, i, own) for i, own in owners)
         if part.name in ("pareto", "max-welfare", "max-min", "leximin"):
             return (self.is_not_beaten(part, allocation, one) for one in self.rivals(everyone))
-        return (self.content(part, i, own, other) for (i, own), (_, other) in permutations(owners, 2))
+        return (
+            self.content(part, i, own, other) for (i, own), (_, other) in permutations(owners, 2)
+        )
 
     def has(self, parts: Sequence[Part], allocation: Allocation) -> int:
-        first = sorted(parts, key=lambda part: part.name not in ("complete", "maximal"))  # for speed
+        first = sorted(
+            parts, key=lambda part: part.name not in ("complete", "maximal")
+        )  # for speed
         return self.all(one for part in first for one in self.demands(part, allocation))
 
 
@@ -647,7 +655,9 @@ def assume_a_breach(facts: Definitions, symmetries: list[Symmetry]) -> None:
         facts.spend(1)
         return tuple(tuple(sorted([courses[j] for j in allocation[i]])) for i in back[students])
 
-    back = {students: sorted(range(facts.n), key=students.__getitem__) for students, _ in symmetries}
+    back = {
+        students: sorted(range(facts.n), key=students.__getitem__) for students, _ in symmetries
+    }
     breaches = []
     for allocation in facts.allocations(range(facts.n)):
         if all(allocation <= image(allocation, *one) for one in symmetries):

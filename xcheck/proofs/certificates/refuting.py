@@ -28,7 +28,9 @@ def refute(facts: Formulas, deadline: Deadline) -> list[Step]:
             rule, clause, chain = steps[number - first]
             if rule == "chain":
                 cited = {-one for cited in chain for one in clauses[cited]}
-                waiting += chain + [search.units[one] for one in cited if search.units.get(one, number) < number]
+                waiting += chain + [
+                    search.units[one] for one in cited if search.units.get(one, number) < number
+                ]
     renumbered = {old: first + index for index, old in enumerate(sorted(needed))}
     return [
         (rule, clause, [renumbered.get(one, one) for one in reason] if rule == "chain" else reason)
@@ -123,7 +125,7 @@ class _Search:
             self._linear.append(formula)
         if not self._marks:
             is_unit = len(self.clauses[reason]) == 1
-            self.units[formula] = reason if is_unit else self._derive("chain", [formula], [reason, reason])
+            self.units[formula] = reason if is_unit else self._derive("chain", [formula], [reason])
 
     def _propagate(self) -> int | None:
         true, clauses, watchers, trail = self._true, self.clauses, self._watchers, self._trail
@@ -231,12 +233,16 @@ class _Search:
     def _requeue(self) -> None:
         self._activity, self._bump = [one / self._bump for one in self._activity], 1.0
         self._queued = [True] * len(self._queued)
-        self._queue = [(-one, k) for k, one in enumerate(self._activity) if one and self._is_linear[k]]
+        self._queue = [
+            (-one, k) for k, one in enumerate(self._activity) if one and self._is_linear[k]
+        ]
         heapify(self._queue)
 
     def _forget(self) -> None:
         """Stops watching the half of the long derived clauses that has been idle for longest."""
         long = [number for number in self._last_use if len(self.clauses[number]) > 3]
         idle = set(sorted(long, key=self._last_use.__getitem__)[: len(long) // 2])
-        self._last_use = {number: use for number, use in self._last_use.items() if number not in idle}
+        self._last_use = {
+            number: use for number, use in self._last_use.items() if number not in idle
+        }
         self._watchers = [[one for one in some if one not in idle] for some in self._watchers]
