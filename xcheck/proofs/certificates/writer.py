@@ -15,10 +15,10 @@ from xcheck.families.family import Family
 from xcheck.findings.store import digest, versions
 from xcheck.formats.destinations import check_writable
 from xcheck.formats.files import replacing
-from xcheck.formats.places import warn
 from xcheck.model.errors import InputError
 from xcheck.model.results import CampaignResult
 from xcheck.model.verdict import Verdict
+from xcheck.model.warnings import warn
 from xcheck.proofs.certificates.cases import claim_line, encoded
 from xcheck.proofs.settled import Settled
 from xcheck.subjects.subject import Subject
