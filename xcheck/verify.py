@@ -114,8 +114,7 @@ class Claim:
         self.category_cap = self.limit("category_cap")
         utility = self.range("utility", 10**19, least=-(10**19))
         # Only the signs matter: the claim is about all real utilities that have them.
-        self.lowest, self.highest = (max(-1, min(1, one)) for one in (utility[0], utility[-1]))
-        self.chores = self.lowest < 0
+        self.chores, self.goods = utility[0] < 0, utility[0] >= 0 or utility[-1] > 0
         self.identical, self.uniform_caps = self.flag("identical"), self.flag("uniform_caps")
         self.forbidden, self.equal_totals = self.flag("forbidden"), self.flag("equal_totals")
         self.flag("sorted")  # no property depends on the order of the courses
@@ -174,7 +173,6 @@ class Claim:
                 return f"no {kind}s"
             return (f"one {kind} for all " if self.uniform_caps else f"{kind}s ") + span(values)
 
-        signs = [["", " >= 0", " > 0"][self.lowest + 1], [" < 0", " <= 0", ""][self.highest + 1]]
         words = [f"students {span(self.students)}", f"courses {span(self.courses)}"]
         words += [f"seats {span(self.seats)}", caps("cap", self.cap), GRAPHS[self.graph]]
         if self.credit_cap:
@@ -182,8 +180,8 @@ class Claim:
         if self.category_cap:
             words += [f"categories {self.categories}", caps("category cap", self.category_cap)]
         words += ["any forbidden courses"] * self.forbidden
-        utilities = " and".join(filter(None, signs)) or " of either sign"
-        words += [f"{'identical' if self.identical else 'any'} real utilities{utilities}"]
+        signs = "of either sign" if self.chores and self.goods else ">= 0" if self.goods else "<= 0"
+        words += [f"{'identical' if self.identical else 'any'} real utilities {signs}"]
         words += ["equal totals"] * self.equal_totals
         wanted, given = (" and ".join(self.line[key]) for key in ("properties", "given"))
         some = f"every feasible allocation that is {given}" if given else "some feasible allocation"
@@ -353,8 +351,7 @@ class Formulas:
 
     def at_least(self, had: Iterable[int], due: Iterable[int], factor: Fraction | int = 1) -> int:
         coefficients = self.compared(had, due, factor)
-        goods, chores = self.claim.lowest >= 0, self.claim.highest <= 0
-        if all(one == 0 or (goods if one > 0 else chores) for one in coefficients):
+        if not any(self.claim.chores if one > 0 else self.claim.goods for one in coefficients if one):
             return TRUE  # no term can be negative
         return self.inequality_for(coefficients)
 
@@ -452,7 +449,7 @@ class Definitions(Formulas):
         A course worth 0 may be counted on either side.
         """
         pool = self.allowed(i, pool)
-        possible = [()] if not self.claim.chores else [pool] if self.claim.highest <= 0 else None
+        possible = [()] if not self.claim.chores else [pool] if not self.claim.goods else None
         for chores in possible or subsets(pool):
             goods = tuple(j for j in pool if j not in chores)
             signs = [self.at_least(self.u(i, [j]), []) for j in goods]
@@ -602,10 +599,10 @@ def counterexample(claim: Claim, line: Any) -> Definitions:
     n, m = facts.n, facts.m
 
     for unknown in range(facts.size):
-        above, below = (facts.compared(*one) for one in (([unknown], []), ([], [unknown])))
-        for sign, right, wrong in (claim.lowest, above, below), (-claim.highest, below, above):
-            if sign >= 0:
-                facts.assume(-facts.inequality_for(wrong) if sign else facts.inequality_for(right))
+        if not claim.chores:
+            facts.assume(facts.inequality_for(facts.compared([unknown], [])))
+        if not claim.goods:
+            facts.assume(facts.inequality_for(facts.compared([], [unknown])))
     for i, h in permutations(range(n), 2) if claim.equal_totals else ():
         facts.assume(facts.at_least(facts.u(i, range(m)), facts.u(h, range(m))))
 

@@ -25,7 +25,7 @@ def refute(facts: Formulas, deadline: Deadline) -> list[Step]:
         number = waiting.pop()
         if number >= first and number not in needed:
             needed.add(number)
-            rule, clause, chain = steps[number - first]
+            rule, _, chain = steps[number - first]
             if rule == "chain":
                 cited = {-one for cited in chain for one in clauses[cited]}
                 waiting += chain + [
@@ -161,8 +161,7 @@ class _Search:
             self._checked = len(self._linear)
             return None
         terms = sorted(weights, key=self._level.__getitem__, reverse=True)
-        number = self._derive("sum", [-one for one in terms], [weights[one] for one in terms])
-        return number
+        return self._derive("sum", [-one for one in terms], [weights[one] for one in terms])
 
     def _decide(self) -> None:
         """Follows the simplex's point, so that a decision itself never needs a pivot."""

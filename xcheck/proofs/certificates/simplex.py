@@ -1,4 +1,4 @@
-"""Finds a point that meets homogeneous inequalities, or the sum of them that shows there is none."""
+"""Finds a point that meets homogeneous inequalities, or a sum of them that rules all out."""
 
 import math
 from collections.abc import Mapping
