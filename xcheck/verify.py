@@ -351,7 +351,9 @@ class Formulas:
 
     def at_least(self, had: Iterable[int], due: Iterable[int], factor: Fraction | int = 1) -> int:
         coefficients = self.compared(had, due, factor)
-        if not any(self.claim.chores if one > 0 else self.claim.goods for one in coefficients if one):
+        if not any(
+            self.claim.chores if one > 0 else self.claim.goods for one in coefficients if one
+        ):
             return TRUE  # no term can be negative
         return self.inequality_for(coefficients)
 
