@@ -6,6 +6,7 @@ from pathlib import Path
 import networkx
 import pytest
 
+from xcheck.api.tables import import_tables
 from xcheck.formats.load import load_instance
 
 DATA = Path(__file__).parents[2].parent / "shared" / "data"
@@ -62,3 +63,12 @@ def test_courses_that_an_ariel_student_does_not_list_are_worth_nothing():
     for student in ariel.students:
         listed = valuations[student.id]
         assert student.utilities == tuple(listed.get(course.id, 0) for course in ariel.courses)
+
+
+def test_the_registrars_own_workbook(umass):
+    files = (DATA / "umass" / name for name in ("registrar.xlsx", "students.csv"))
+    imported = import_tables(*files).instance
+    bare = [dataclasses.replace(one, credits=None, category=None) for one in imported.courses]
+    assert (tuple(bare), imported.students) == (umass.courses, umass.students)
+    assert {one.credits for one in imported.courses} == {2, 3, 4}
+    assert {one.category for one in imported.courses} == {"UGRD", "L500", "L600"}

@@ -45,6 +45,16 @@ def test_every_set_of_days_reads_back():
         ("12:30 - 1:45 PM", 750, 825),
         ("12:05 AM to noon", 5, 720),
         ("10pm-12am", 1320, 1440),
+        ("3-6PM", 900, 1080),
+        ("11-12NOON", 660, 720),
+        ("9-10", 540, 600),
+        ("11-1", 660, 780),
+        ("2-4", 840, 960),
+        ("14-16", 840, 960),
+        ("1pm-2:15", 780, 855),
+        ("9.00-9.50", 540, 590),
+        ("9h-10h30", 540, 630),
+        ("1030A-1220P", 630, 740),
         ("0905-2400", 545, 1440),
     ],
 )
@@ -52,7 +62,7 @@ def test_times(time, start, end):
     assert parse_meeting({"days": "M", "time": time}) == Meeting("M", start, end)
 
 
-@pytest.mark.parametrize("time", ["TBA", "tbd", "", " - "])
+@pytest.mark.parametrize("time", ["TBA", "tbd", "", " - ", "ARRANGED", "Online", "By appointment"])
 def test_no_fixed_time(time):
     assert parse_meeting({"days": time, "start": time, "end": time}) is None
     assert parse_meeting({"days": "MW", "time": time}) is None
@@ -60,7 +70,7 @@ def test_no_fixed_time(time):
 
 @pytest.mark.parametrize(
     "time",
-    ["9-10", "9:60-11:00", "13:00 PM-14:00", "9:00:30-10:00", "12:30-1:45", "9:00", "2:00-2:00 PM"],
+    ["9-9", "9:60-11:00", "13:00 PM-14:00", "9:00:30-10:00", "12:30-1:45", "9:00", "2:00-2:00 PM"],
 )
 def test_unclear_times_are_refused(time):
     with pytest.raises(InputError, match=r"^time: "):

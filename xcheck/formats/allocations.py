@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from xcheck.formats.allocation_csv import allocation_to_csv
 from xcheck.formats.files import FilePath, write_atomically
 from xcheck.formats.json_text import dump_json
 from xcheck.formats.places import shown
@@ -38,6 +37,7 @@ def allocation_from_json(data: object, instance: Instance) -> Allocation:
     bundles: list[Bundle] = [()] * len(students)
     for student, courses in data.items():
         if student not in students:
+            _refuse_roster(data, instance)
             raise _bad_id(student, students, UNKNOWN_STUDENT, "")
         if not isinstance(courses, LIST_TYPES):
             raise MalformedAllocation(
@@ -66,8 +66,22 @@ def save_allocation(path: FilePath, instance: Instance, allocation: NamedAllocat
     """Write every student, in the instance's order, as JSON or CSV by the extension."""
     check_allocation_path(path)
     whole = {student.id: list(allocation.get(student.id, ())) for student in instance.students}
-    is_csv = Path(path).suffix.lower() == ".csv"
-    write_atomically(path, allocation_to_csv(whole) if is_csv else dump_json(whole) + "\n")
+    if Path(path).suffix.lower() == ".csv":
+        from xcheck.formats.tables.allocation import allocation_to_csv
+
+        write_atomically(path, allocation_to_csv(whole))
+    else:
+        write_atomically(path, dump_json(whole) + "\n")
+
+
+def _refuse_roster(data: Mapping[object, object], instance: Instance) -> None:
+    if all(key in instance.course_index for key in data):
+        stranger = next(key for key in data if key not in instance.student_index)
+        raise MalformedAllocation(
+            f"unknown student {shown(stranger)}: this seems to be keyed by course, but an "
+            "allocation maps each student to a list of courses",
+            UNKNOWN_STUDENT,
+        )
 
 
 def _bad_id(name: object, known: Mapping[str, int], cause: str, place: str) -> MalformedAllocation:

@@ -18,7 +18,8 @@ _Row = tuple[tuple[int, ...] | None, tuple[Number, ...]]
 class InstanceBuilder:
     """Takes every course, then students and conflicts. Equal rows and sets are stored once."""
 
-    def __init__(self) -> None:
+    def __init__(self, round_to: int | None = None) -> None:
+        self._round_to = round_to  # decimals of a utility
         self.course_index: dict[str, int] = {}
         self._courses: list[Course] = []
         self._course_utilities: list[Number] = []
@@ -26,14 +27,14 @@ class InstanceBuilder:
         self._conflicts: dict[tuple[int, int], None] = {}
         self._students: dict[str, tuple[Student, int]] = {}  # with the number of their row
         self._rows: dict[_Row, int] = {}
-        self._valued_courses: dict[int, Number] = {}  # those whose own utility is not 0
+        self.valued_courses: dict[int, Number] = {}  # those whose own utility is not 0
         self._default_row: int | None = None
         self._forbidden_sets: dict[frozenset[int], frozenset[int]] = {}
         self._has_fractions = False
 
     def utility(self, value: object) -> Number:
         """Every utility passes through here before it is added."""
-        exact = values.utility(value)
+        exact = values.utility(value, self._round_to)
         if not isinstance(exact, int):
             self._has_fractions = True
         return exact
@@ -67,7 +68,7 @@ class InstanceBuilder:
             raise InputError(f"{uses}; one instance cannot mix the two")
         self.course_index[course.id] = len(self._courses)
         if utility:
-            self._valued_courses[len(self._courses)] = utility
+            self.valued_courses[len(self._courses)] = utility
         self._courses.append(course)
         self._course_utilities.append(utility)
 
@@ -110,8 +111,8 @@ class InstanceBuilder:
         return number
 
     def _row(self, utilities: Mapping[int, Number]) -> _Row:
-        if is_sparse(len(self._courses), len(self._valued_courses)):
-            merged = {**self._valued_courses, **utilities}
+        if is_sparse(len(self._courses), len(self.valued_courses)):
+            merged = {**self.valued_courses, **utilities}
             courses = tuple(sorted(filter(merged.__getitem__, merged)))
             if is_sparse(len(self._courses), len(courses)):
                 return courses, tuple(map(merged.__getitem__, courses))

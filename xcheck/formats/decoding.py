@@ -18,9 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _OTHER_FILES = {
-    b"PK\x03\x04": "a workbook or zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "a gzip archive",
+    b"PK\x03\x04": "a workbook or zip archive, not text; `xcheck import` reads xlsx",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as plain xlsx or CSV",
+    b"\x1f\x8b": "a gzip archive, not text; unpack it",
 }
 _ADVICE = f"save it as UTF-8, or name its code page, as in {ENCODING_VARIABLE}=cp1250"
 # What other code pages look like when read as Windows-1252: a byte that it lacks, a run of
@@ -35,7 +35,7 @@ def decode(data: bytes, where: str) -> str:
     """The text without its byte-order mark. `where` names the file in a warning."""
     for signature, kind in _OTHER_FILES.items():
         if data.startswith(signature):
-            raise InputError(f"this is {kind}, not text; save or unpack it as CSV or JSON")
+            raise InputError(f"this is {kind}")
     if encoding := _evident_encoding(data):
         text = _decode_as(data, encoding)
     else:

@@ -4,8 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from xcheck.formats.csv_instance import FOLDER_FILES
-from xcheck.formats.files import FilePath, accessing
+from xcheck.formats.files import FOLDER_FILES, FilePath, accessing
 from xcheck.model.errors import InputError
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from xcheck.formats import shapes, values
 from xcheck.formats.builder import InstanceBuilder
 from xcheck.formats.limits import check_size
-from xcheck.formats.places import at, shown
+from xcheck.formats.places import at, listed, shown, warn
 from xcheck.formats.shapes import Record, optional, required
 from xcheck.model.course import Course
 from xcheck.model.errors import InputError
@@ -29,7 +29,7 @@ _KEYS = (
 _UNMODELLED = ("agent_target_weights", "agent_entitlements", "item_weights")
 
 
-def instance_from_fairpyx(entries: Record) -> Instance:
+def instance_from_fairpyx(entries: Record, round_to: int | None) -> Instance:
     """As in fairpyx, a course has one seat and a student no cap unless capacities are given."""
     if used := [key for key in _UNMODELLED if entries.get(key) is not None]:
         raise InputError(f"xcheck does not model fairpyx's {', '.join(used)}")
@@ -39,7 +39,7 @@ def instance_from_fairpyx(entries: Record) -> Instance:
     courses = optional(entries, "items", _names) or _implied_courses(entries, valuations)
     check_size(courses=len(courses), students=len(students), utility_rows=len(students))
 
-    builder = InstanceBuilder()
+    builder = InstanceBuilder(round_to)
     seats = _capacities(entries, "item_capacities", courses, "course")
     categories = _table(entries, "item_categories", courses, "course", _name)
     category_caps = optional(entries, "category_capacities", lambda caps: _each(caps, values.count))
@@ -102,7 +102,15 @@ def _each(value: object, read: Callable[[object], _Value]) -> dict[str, _Value]:
 def _implied_courses(entries: Record, valuations: Mapping[str, Record]) -> list[str]:
     if isinstance(entries.get("item_capacities"), Mapping | list | tuple):
         return list(required(entries, "item_capacities", _by_name))
-    return list(dict.fromkeys(course for row in valuations.values() for course in row))
+    courses = list(dict.fromkeys(course for row in valuations.values() for course in row))
+    first = list(next(iter(valuations.values()), ()))
+    if len(first) < len(courses):
+        warn(
+            f"valuations: fairpyx takes the courses from the first student, so it sees only "
+            f"{listed(first) or 'none'}; xcheck also reads {listed(courses[len(first) :])}. "
+            "List all courses under 'items'."
+        )
+    return courses
 
 
 def _table(

@@ -15,6 +15,7 @@ from xcheck.model.errors import InputError
 
 FilePath = str | os.PathLike[str]
 STDIN = "-"
+FOLDER_FILES = ("courses.csv", "students.csv")
 _CHUNK_BYTES = 2**20
 
 
@@ -38,14 +39,20 @@ def accessing(path: FilePath, action: str) -> Iterator[None]:
 
 def read_text(path: FilePath) -> str:
     """The decoded text of a file, or of standard input for "-". Line ends are kept."""
+    data = read_bytes(path)
+    with at(name_of(path)):
+        return decode(data, name_of(path))
+
+
+def read_bytes(path: FilePath) -> bytes:
     with accessing(path, "read it"):
         if os.fspath(path) == STDIN:
             if sys.stdin is None:
                 raise InputError("it is closed")
-            return decode(_read_once(sys.stdin.buffer), name_of(path))
+            return _read_once(sys.stdin.buffer)
         with open(path, "rb") as stream:
             _check_file_size(os.fstat(stream.fileno()).st_size)
-            return decode(_read(stream), name_of(path))
+            return _read(stream)
 
 
 def write_atomically(path: FilePath, text: str) -> None:

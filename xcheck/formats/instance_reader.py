@@ -34,20 +34,20 @@ def is_finding(data: object) -> bool:
     return isinstance(data, Mapping) and "kind" in data and "instance" in data
 
 
-def instance_from_json(data: object, where: str) -> Instance:
+def instance_from_json(data: object, where: str, round_to: int | None = None) -> Instance:
     """Validate `data`. `where` prefixes error messages."""
     with at(where):
         entries = shapes.mapping(data)
         if is_finding(entries):
             optional(entries, "format", shapes.check_format)
-            return required(entries, "instance", _instance)
-        return _instance(entries)
+            return required(entries, "instance", lambda inner: _instance(inner, round_to))
+        return _instance(entries, round_to)
 
 
-def _instance(data: object) -> Instance:
+def _instance(data: object, round_to: int | None) -> Instance:
     entries = shapes.mapping(data)
     if "valuations" in entries:
-        return instance_from_fairpyx(entries)
+        return instance_from_fairpyx(entries, round_to)
     # The version comes first, since a later format may well have keys that this one lacks.
     optional(entries, "format", shapes.check_format)
     shapes.record(entries, _INSTANCE_KEYS)
@@ -56,7 +56,7 @@ def _instance(data: object) -> Instance:
     own_rows = sum(1 for one in students if isinstance(one, Mapping) and "utilities" in one)
     check_size(courses=len(courses), students=len(students), utility_rows=own_rows)
 
-    builder = InstanceBuilder()
+    builder = InstanceBuilder(round_to)
     default_caps = optional(entries, "category_caps", _category_caps) or {}
     for key, items, add in (
         ("courses", courses, _add_course),

@@ -3,9 +3,12 @@
 from xcheck.model.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
+MAX_UNZIPPED_BYTES = 128 * 2**20  # of a workbook
+MAX_WORKBOOK_CELLS = 20_000_000
 MAX_NESTING = 64
 MAX_STUDENTS = 200_000
 MAX_COURSES = 20_000
+MAX_COURSE_ROWS = 200_000  # in a table, with every meeting and term
 MAX_COLUMNS = 2 * MAX_COURSES  # in CSV
 MAX_UTILITY_CELLS = 400_000_000  # students with utilities of their own, times courses
 MAX_UTILITY = 10**12

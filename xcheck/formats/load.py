@@ -2,19 +2,20 @@
 
 import dataclasses
 import os
+import shlex
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from xcheck.formats.allocation_csv import allocation_from_csv
 from xcheck.formats.allocations import allocation_from_json
-from xcheck.formats.csv_instance import FOLDER_FILES, instance_from_folder
-from xcheck.formats.files import FilePath, name_of, read_text
+from xcheck.formats.files import FOLDER_FILES, FilePath, name_of, read_text
 from xcheck.formats.findings import finding_from_json
 from xcheck.formats.instance_reader import instance_from_json, is_finding
 from xcheck.formats.json_text import parse_json
+from xcheck.formats.limits import MAX_DECIMALS
 from xcheck.formats.places import at
 from xcheck.formats.shapes import check_format, optional
+from xcheck.formats.values import TooManyDecimals
 from xcheck.model.allocation import Allocation
 from xcheck.model.errors import InputError
 from xcheck.model.finding import Finding
@@ -27,16 +28,26 @@ def load_instance(source: FilePath | Mapping[str, Any] | Instance) -> Instance:
         return source
     if not isinstance(source, str | os.PathLike):
         return instance_from_json(source, "instance")
-    if os.path.isdir(source):
-        return instance_from_folder(Path(source))
-    if Path(source).name.lower() in FOLDER_FILES:
-        return instance_from_folder(Path(source).parent)
+    if os.path.isdir(source) or Path(source).name.lower() in FOLDER_FILES:
+        from xcheck.formats.tables.folder import instance_from_folder
+
+        return instance_from_folder(Path(source) if os.path.isdir(source) else Path(source).parent)
     if _is_csv(source):
         raise InputError(
             f"{name_of(source)}: a CSV instance is a folder with {' and '.join(FOLDER_FILES)}. "
-            "If this is an allocation, give the instance first"
+            "`xcheck import` reads other tables. If this is an allocation, give the instance first"
         )
-    return instance_from_json(_read_json(source), name_of(source))
+    return load_json_instance(source)
+
+
+def load_json_instance(path: FilePath, round_to: int | None = None) -> Instance:
+    try:
+        return instance_from_json(_read_json(path), name_of(path), round_to)
+    except TooManyDecimals as error:
+        raise InputError(
+            f"{error}. Round with: xcheck import --instance {shlex.quote(os.fspath(path))} "
+            f"--round {MAX_DECIMALS} --out rounded.json"
+        ) from None
 
 
 def load_allocation(source: FilePath | Mapping[str, Any], instance: Instance) -> Allocation:
@@ -46,6 +57,8 @@ def load_allocation(source: FilePath | Mapping[str, Any], instance: Instance) ->
     if isinstance(source, str | os.PathLike):
         text, where = read_text(source), name_of(source)
         if not _is_json(source, text):
+            from xcheck.formats.tables.allocation import allocation_from_csv
+
             with at(where):
                 return allocation_from_csv(text, instance, where)
         data = parse_json(text, where)

@@ -51,9 +51,9 @@ def shown(value: object) -> str:
     return _shortened(str(value)) if isinstance(value, Decimal) else reprlib.repr(value)
 
 
-def listed(names: Sequence[str]) -> str:
-    rest = len(names) - _MOST_LISTED
-    return ", ".join(map(shown, names[:_MOST_LISTED])) + (f" and {rest:,} more" if rest > 0 else "")
+def listed(names: Sequence[str], most: int = _MOST_LISTED) -> str:
+    rest = len(names) - most
+    return ", ".join(map(shown, names[:most])) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def _shortened(text: str) -> str:

@@ -10,22 +10,41 @@ from xcheck.model.course import MINUTES_PER_DAY, Meeting, Span
 from xcheck.model.errors import InputError
 
 MEETING_FIELDS = ("days", "start", "end", "time")
+DASH = r"[\-\u2010-\u2015\u2212]"
 _NOON = MINUTES_PER_DAY // 2
-_NO_TIME = re.compile(r"(?:tba|tbd|t\.b\.[ad]\.?|n/a|arr|arranged|[\s\-\u2013\u2014])*+", re.I)
-_CLOCK = re.compile(
-    r"(?P<hour>[0-9]{1,2})(?:[:h]?(?P<minute>[0-9]{2})(?::00(?:\.0+)?)?)?"
-    r"\s*(?:(?P<half>[ap])\.?\s?(?:m\.?)?)?"
+_DAWN = 7 * 60
+_NO_TIME = re.compile(
+    r"(?:tb[acd]|t\.b\.[acd]\.?|n/?a|(?:to be |by )?(?:arrange(?:d|ment)|announced|determined)"
+    r"|arr\.?|by app(?:ointmen)?t\.?|on-?line|web|async(?:h(?:ronous)?)?|none|null|does not meet"
+    r"|(?:un|not )scheduled|no (?:(?:set|fixed|meeting) )?(?:time|meeting)s?"
+    rf"|[\s:|,;/()]|{DASH})*+",
+    re.I,
 )
-_RANGE_SEPARATOR = re.compile(r"[\-\u2010-\u2015\u2212]|\bto\b", re.I)
+_CLOCK = re.compile(
+    r"(?P<hour>[0-9]{1,2})(?:(?P<mark>[:h.]?)(?P<minute>[0-9]{2})(?::00(?:\.0+)?)?|h)?"
+    r"\s*(?:(?P<half>[ap])\.?\s?(?:m\.?)?|(?P<noon>noon|n)|hrs|uhr)?"
+)
+_RANGE_SEPARATOR = re.compile(rf"{DASH}|\bto\b", re.I)
 
 
 class _Clock(NamedTuple):
     minutes: int
     has_half: bool  # AM or PM was written
+    is_bare: bool = False  # an hour alone, as in "3"
 
 
 def is_unscheduled(written: str) -> bool:
     return _NO_TIME.fullmatch(written) is not None
+
+
+def is_clock(written: str) -> bool:
+    """Whether this is a time of day, and could not be a plain number."""
+    found = _CLOCK.fullmatch(written.lower())
+    return bool(found and (found["half"] or found["mark"] in (":", "h")))
+
+
+def is_at_night(meeting: Meeting) -> bool:
+    return 60 <= meeting.start < _DAWN
 
 
 def interval(start: int, end: int) -> Span:
@@ -46,12 +65,17 @@ def parse_meeting(written: dict[str, str], place: Callable[[str], str] = str) ->
             days = parse_days(given.pop("days"))
     if not given:
         return None
-    start_field, end_field = ("time", "time") if "time" in given else ("start", "end")
+    is_range = "time" in given
+    start_field, end_field = ("time", "time") if is_range else ("start", "end")
     with at(place(start_field)):
         start_text, end_text = _ends(given)
-        start = _parse_clock(start_text)
+        start = _parse_clock(start_text, is_range)
     with at(place(end_field)):
-        span = _span(start, _parse_clock(end_text))
+        end = _parse_clock(end_text, is_range)
+        # Registrars' systems want a time on every row, and get 12:00 AM or one of no length.
+        if (start == end and not (days and start.minutes)) or not (days or start.minutes):
+            return None
+        span = _span(start, end)
         if span[1] <= span[0]:
             raise InputError(
                 f"the end, {shown(end_text)}, is not after the start, {shown(start_text)}"
@@ -72,17 +96,19 @@ def _ends(given: dict[str, str]) -> tuple[str, str]:
     return ends[0].strip(), ends[1].strip()
 
 
-def _parse_clock(written: str) -> _Clock:
+def _parse_clock(written: str, in_range: bool) -> _Clock:
     if not written:
         raise InputError("the time is missing; a meeting needs both a start and an end")
-    spelling = written.strip().lower()
-    found = _CLOCK.fullmatch({"noon": "12pm", "midnight": "12am"}.get(spelling, spelling))
-    if found and (found["minute"] or found["half"]):
-        hour, minute, half = int(found["hour"]), int(found["minute"] or 0), found["half"]
+    spelling = re.sub(r"^'|(?<=[0-9]{3})[.,]0+$", "", written.strip().lower())  # '0905, 905.0
+    if found := _CLOCK.fullmatch({"noon": "12pm", "midnight": "12am"}.get(spelling, spelling)):
+        hour, minute = int(found["hour"]), int(found["minute"] or 0)
+        half = "p" if found["noon"] and hour == 12 else found["half"]
+        if found["mark"] == "." and minute in (25, 50) and not half and not in_range:
+            raise InputError(f"{shown(written)} could be minutes or a part of an hour; use a colon")
         if minute < 60 and half and 1 <= hour <= 12:
             return _Clock(hour % 12 * 60 + minute + (_NOON if half == "p" else 0), True)
-        if minute < 60 and not half and hour * 60 + minute <= MINUTES_PER_DAY:
-            return _Clock(hour * 60 + minute, False)
+        if minute < 60 and not (half or found["noon"]) and hour * 60 + minute <= MINUTES_PER_DAY:
+            return _Clock(hour * 60 + minute, False, spelling.isdigit() and spelling == str(hour))
     raise InputError(f"cannot read the time {shown(written)}; write it like 9:05, 13:00 or 1:00 PM")
 
 
@@ -93,4 +119,15 @@ def _span(start: _Clock, end: _Clock) -> Span:
     # In "1:00 - 2:15 PM" the PM covers both times, but not in "11:00 - 12:15 PM".
     if end.has_half and not start.has_half and first + _NOON <= last and first < _NOON:
         first += _NOON
+    # Hours alone are those of a teaching day: "2-4" is after lunch, and "11-1" runs over it.
+    if start.is_bare and not end.has_half and 0 < first < _DAWN and last < _NOON:
+        first, last = first + _NOON, last + _NOON
+    is_twelve_hour = start.has_half or start.is_bare or end.is_bare
+    if (
+        is_twelve_hour
+        and not end.has_half
+        and last < min(first, _NOON)
+        and first - last > _NOON / 2
+    ):
+        last += _NOON
     return first, last

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import date
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from typing import TypeVar
 
 from xcheck.formats.limits import MAX_DECIMALS, MAX_DIGITS, MAX_INTEGER, MAX_UTILITY
@@ -17,6 +17,10 @@ from xcheck.model.instance import Number
 _Entry = TypeVar("_Entry")
 _UNWRITABLE = re.compile(r"[\0\ud800-\udfff]")
 _ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
+
+
+class TooManyDecimals(InputError):
+    """Rounding would settle it."""
 
 
 def text(value: object) -> str:
@@ -100,9 +104,14 @@ def count(value: object) -> int:
     return whole
 
 
-def utility(value: object) -> Number:
-    """A utility in the file's units: an int if it is whole, else a Decimal."""
-    return _amount(value, "the utility")
+def utility(value: object, decimals: int | None = None) -> Number:
+    """A utility in the file's units, rounded to `decimals`: an int if whole, else a Decimal."""
+    if type(value) is int and -MAX_UTILITY <= value <= MAX_UTILITY:
+        return value
+    exact = number(value)
+    if decimals is not None and abs(exact) <= MAX_UTILITY:
+        exact = Decimal(exact).quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
+    return _amount(exact, "the utility", TooManyDecimals)
 
 
 def credit(value: object) -> Number:
@@ -113,16 +122,14 @@ def credit(value: object) -> Number:
     return exact
 
 
-def _amount(value: object, what: str) -> Number:
+def _amount(value: object, what: str, too_fine: type[InputError] = InputError) -> Number:
     exact = value if type(value) is int else number(value)
     if not -MAX_UTILITY <= exact <= MAX_UTILITY:
         raise InputError(f"{what} {shown(exact)} is too large: the limit is {MAX_UTILITY:,}")
     if exact == int(exact):
         return int(exact)
     if decimals_needed(exact) > MAX_DECIMALS:
-        raise InputError(
-            f"{what} {shown(exact)} has too many decimals: the limit is {MAX_DECIMALS}"
-        )
+        raise too_fine(f"{what} {shown(exact)} has too many decimals: the limit is {MAX_DECIMALS}")
     return exact
 
 

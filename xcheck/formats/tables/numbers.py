@@ -50,6 +50,10 @@ class Numbers:
     def count(self, cell: str) -> int:
         return values.count(self.number(cell, whole=True))
 
+    def small(self, cell: str) -> Decimal:
+        """For credits, where 3.000 is three."""
+        return min(_readings(cell).values(), default=None) or self.number(cell)
+
     def integer(self, cell: str) -> int:
         return values.integer(self.number(cell, whole=True))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from xcheck.formats.places import listed, shown, warn
-from xcheck.formats.table import trimmed
+from xcheck.formats.tables.sheets import trimmed
 from xcheck.formats.values import look_up
 from xcheck.model.errors import InputError
 
@@ -26,7 +26,7 @@ def _needs_escape(name: str) -> bool:
     return first in _FORMULA_STARTS + _QUOTE or first.isspace() or not first.isprintable()
 
 
-def _loose(name: str) -> str:
+def loose(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", trimmed(name)).casefold().split())
 
 
@@ -65,11 +65,11 @@ class Names:
                 return [bare]
             if spelling in self._index:
                 return [spelling]
-        return self._by_loose_form.get(_loose(cell), [])
+        return self._by_loose_form.get(loose(cell), [])
 
     @cached_property
     def _by_loose_form(self) -> dict[str, list[str]]:
         groups: dict[str, list[str]] = {}
         for name in self._index:
-            groups.setdefault(_loose(name), []).append(name)
+            groups.setdefault(loose(name), []).append(name)
         return groups

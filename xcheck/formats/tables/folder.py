@@ -1,31 +1,24 @@
 """An instance from a folder with courses.csv and students.csv."""
 
+import shlex
 from pathlib import Path
 
-from xcheck.formats.builder import InstanceBuilder
-from xcheck.formats.csv_courses import add_courses
-from xcheck.formats.csv_students import add_students
-from xcheck.formats.files import accessing, read_text
-from xcheck.formats.places import at, warn
+from xcheck.formats.files import FOLDER_FILES, accessing
+from xcheck.formats.tables.options import NeedsOption, Options
+from xcheck.formats.tables.reading import read_tables
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance
-from xcheck.model.utilities import nonzero
-
-FOLDER_FILES = ("courses.csv", "students.csv")
 
 
 def instance_from_folder(folder: Path) -> Instance:
-    paths = [str(_find(folder, name)) for name in FOLDER_FILES]
-    builder = InstanceBuilder()
-    for path, add in zip(paths, (add_courses, add_students), strict=True):
-        text = read_text(path)
-        with at(path):
-            add(builder, text, path)
-    with at(str(folder)):
-        instance = builder.build()
-    if not any(nonzero(student.utilities) for student in instance.students):
-        warn(f"{paths[1]}: no student has a utility above 0, so no one can envy anything.")
-    return instance
+    courses, students = (str(_find(folder, name)) for name in FOLDER_FILES)
+    try:
+        return read_tables(courses, students, Options(is_folder=True))[0]
+    except NeedsOption as error:
+        command = shlex.join(["--courses", courses, "--students", students])
+        raise InputError(
+            f"{error}. Add the option to: xcheck import {command} --out imported.json"
+        ) from None
 
 
 def _find(folder: Path, name: str) -> Path:
@@ -39,5 +32,6 @@ def _find(folder: Path, name: str) -> Path:
         if len(matches) != 1:
             raise InputError(
                 f"there is no {name}; a CSV instance is a folder with {' and '.join(FOLDER_FILES)}"
+                ", and `xcheck import` reads tables with other names"
             )
         return matches[0]

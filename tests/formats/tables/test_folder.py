@@ -93,13 +93,12 @@ def test_other_cells_settle_the_decimal_mark(read_folder, students, first):
         ("courses", "course,seats,Seats\n", "row 1, column 3 ('Seats'): repeated column"),
         ("courses", "course,seets\n", "row 1, column 2 ('seets'): unknown column (did you mean"),
         ("courses", "course,seats\na,1\na,2", "row 3, column 2 ('seats'): the course 'a' is repe"),
-        ("courses", "course,seats\na,1\nTotal,1", "row 3, column 1 ('course'): 'Total' looks like"),
         ("courses", "course,days,start,end\n\na,M,9:00,8:00", "row 3, column 4 ('end'): the end,"),
         ("courses", "course,days,start,end\na,M,9:00,", "row 2, column 4 ('end'): the time is mi"),
         ("courses", "course,start,end\na,9:00,9:30", "row 2, missing column 'days'"),
         ("courses", "course,days,start,end\na,,1,2\nb,M,9:00,9:30", "row 3: 'a' has an integer"),
         ("courses", 'course\n"a\nb\n', "row 2: not valid CSV"),
-        ("courses", "course,days,from,to\na,M,9:00,9:30", "row 2, column 2 ('days'): there are da"),
+        ("courses", "course,days,x,y\na,M,900,930", "row 2, column 2 ('days'): there are da"),
         ("courses", "", "there is no header row"),
         ("students", "student,a,z\ns,1,2", "row 1, column 3 ('z'): this course is not in courses"),
         ("students", "student,forbiden\ns,a", "row 1, column 2 ('forbiden'): this course is not"),
@@ -121,6 +120,7 @@ def test_errors_name_file_row_column_and_cause(read_folder, name, text, message)
 @pytest.mark.parametrize(
     ("files", "warning"),
     [
+        ({"courses": "course,seats\na,1\nTotal,1"}, "skipped: 'row 3: Total'"),
         ({"courses": "course,room\na,1"}, "ignored: 'room'"),
         ({"courses": "course\nlab\nLAB"}, "kept apart: 'lab', 'LAB'"),
         ({"courses": "course,section_of\na,Logic\nb,logic"}, "kept apart: 'Logic', 'logic'"),
@@ -157,7 +157,7 @@ def test_file_names(write, tmp_path):
 
 
 def test_the_example_campus(caplog):
-    campus = load_instance(Path(__file__).parents[2] / "instances" / "campus")
+    campus = load_instance(Path(__file__).parents[3] / "instances" / "campus")
     assert (len(campus.courses), len(campus.students)) == (8, 6)
     assert campus.conflicting_pairs() == [(0, 1), (0, 2), (1, 5), (2, 3), (3, 4), (5, 6)]
     assert not caplog.text

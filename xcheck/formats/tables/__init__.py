@@ -1,0 +1,1 @@
+"""Tables, from CSV or xlsx: one reader for a CSV folder and for `xcheck import`."""

@@ -1,0 +1,284 @@
+"""A table of courses: one row for each section, or for each of its meetings."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import compress, islice
+from typing import Any
+
+from xcheck.formats import values
+from xcheck.formats.builder import InstanceBuilder
+from xcheck.formats.limits import MAX_COURSE_ROWS, check_size
+from xcheck.formats.places import at, listed, shown, warn
+from xcheck.formats.tables.catalogue import Catalogue, Naming
+from xcheck.formats.tables.columns import Selection, given_roles
+from xcheck.formats.tables.course_columns import CourseColumns, name_columns
+from xcheck.formats.tables.headings import mentions, words
+from xcheck.formats.tables.names import Names
+from xcheck.formats.tables.numbers import Numbers
+from xcheck.formats.tables.options import NeedsOption, Options, ignoring, option
+from xcheck.formats.tables.schedule import Dated, Schedule, clashes, overlapping, with_meetings
+from xcheck.formats.tables.sheets import trimmed
+from xcheck.formats.tables.table import Row, Table
+from xcheck.formats.times import DASH, is_at_night
+from xcheck.model.course import Course, Number
+from xcheck.model.errors import InputError
+
+# Columns in which the meetings of one section may well differ.
+_OF_A_MEETING = "room building location facility type component kind note comment remarks"
+_REPEAT_ADVICE = "tell sections apart with --column section=HEADING, or choose a term with --where"
+_CANCELLED = re.compile(r"\W*cancell?ed", re.I)
+_CREDIT_RANGE = re.compile(rf"(?<=[0-9])\s*(?:{DASH}|to|or)\s*", re.I)
+
+
+@dataclass(slots=True)
+class _Draft:
+    """What the rows of one course have said so far."""
+
+    row: Row  # the first
+    naming: Naming
+    facts: dict[str, Any] = field(default_factory=dict)
+    meetings: list[Dated] = field(default_factory=list)
+    rows: int = 0
+
+
+def add_courses(
+    builder: InstanceBuilder, table: Table, options: Options, is_in_use: Callable[[str], bool]
+) -> Catalogue:
+    """`is_in_use` says whether the students' table has an id."""
+    every_row = list(islice(table.rows(), MAX_COURSE_ROWS + 1))
+    if len(every_row) > MAX_COURSE_ROWS:
+        raise InputError(f"too many rows of courses: the limit is {MAX_COURSE_ROWS:,}")
+    given, selection = given_roles(table, options.columns), Selection(table, options)
+    is_kept = [keeps for _, keeps in selection.sort(every_row)]
+    selection.check()
+    rows = list(compress(every_row, is_kept))
+    columns = name_columns(table, _distinct(table, rows), given, selection.wanted)
+    selection.describe()
+    namings = list(_namings(table, every_row))
+    named = list(zip(rows, compress(namings, is_kept), strict=True))
+
+    with_subject = _needs_subject(table, namings)
+    with_section = _needs_section(table, [naming for _, naming in named], options, is_in_use)
+    for role, is_used in (("subject", with_subject), ("section", with_section)):
+        if role in table.columns and not is_used and table.readings[table.columns[role]] == role:
+            table.readings[table.columns[role]] = f"{role}, not needed in the ids"
+    schedule = Schedule(table, columns, rows, options.date_order)
+    numbers = Numbers(
+        table.sheet.delimiter,
+        lambda: (row.text(role) for row in rows for role in ("seats", "utility", "credits")),
+    )
+    drafts: dict[str, _Draft] = {}
+    for row, naming in named:
+        with at(row.place("course")):
+            values.identifier(naming.course)
+        name, section_of = naming.ids(with_subject, with_section)
+        draft = drafts.setdefault(name, _Draft(row, naming))
+        check_size(courses=len(drafts))
+        facts = {
+            "section_of": row.text("section_of") or section_of,
+            "crn": row.text("crn") or None,
+            "seats": row.read("seats", lambda cell: _seats(table, cell, numbers)),
+            "utility": row.read("utility", lambda cell: builder.utility(numbers.number(cell))),
+            "credits": row.read("credits", lambda cell: _credits(cell, numbers)),
+            "category": row.text("category") or None,
+            "start": schedule.interval(row, numbers),
+        }
+        meetings = schedule.meetings(row, has_interval=facts["start"] is not None)
+        if draft.rows:
+            _check_repeat(name, draft, row, facts, meetings, columns)
+        draft.facts = {
+            fact: value for fact, value in facts.items() if value is not None
+        } | draft.facts
+        draft.meetings += meetings
+        draft.rows += 1
+
+    courses = _add_drafts(builder, drafts, table.where)
+    table.warn_of_guesses(columns.ignored)
+    schedule.warn_of_guesses()
+    _warn_of_slips(table, columns, drafts, courses, options)
+    left_out = {naming for naming, keeps in zip(namings, is_kept, strict=True) if not keeps}
+    own_namings = [draft.naming for draft in drafts.values()]
+    return Catalogue(courses, own_namings, left_out, os.path.basename(table.where))
+
+
+def _distinct(table: Table, rows: Sequence[Row]) -> list[list[str]]:
+    return [
+        list(filter(None, dict.fromkeys(trimmed(row.cells[position]) for row in rows)))
+        for position in range(len(table.header))
+    ]
+
+
+def _namings(table: Table, rows: Sequence[Row]) -> Iterator[Naming]:
+    """A row with no course goes on from the last: as its next section, or its next meeting."""
+    last, filled = Naming(), []
+    for row in rows:
+        naming = Naming(*map(row.text, Naming._fields))
+        if not naming.course and last.course:
+            if naming.section or naming.crn:
+                naming = naming._replace(course=last.course, title=naming.title or last.title)
+            elif not any(map(row.text, ("seats", "utility", "title"))):
+                naming = last
+            filled.append(row.number)
+        last = naming._replace(subject=naming.subject or last.subject)
+        yield last
+    if filled:
+        warn(f"{table.where}: rows with no course, from row {filled[0]}, go with the row above.")
+
+
+def _needs_subject(table: Table, namings: Sequence[Naming]) -> bool:
+    """101 names a course only while there is one subject."""
+    if not all(naming.course[:1].isdigit() for naming in namings if naming.course):
+        return False
+    if table.columns["course"] == table.columns.get("number"):
+        return len({naming.subject for naming in namings}) > 1
+    return len({one[:2] for one in namings}) > len({one.course for one in namings})
+
+
+def _needs_section(
+    table: Table, namings: Sequence[Naming], options: Options, is_in_use: Callable[[str], bool]
+) -> bool:
+    columns = table.columns
+    if "section" not in columns and columns.get("crn", columns["course"]) == columns["course"]:
+        return False
+    if "section" in columns and "section_of" not in columns and not options.is_folder:
+        return True
+    sections = {(one.course, one.subject, one.section or one.crn) for one in namings}
+    sections = {one for one in sections if one[2]}
+    repeats = len(sections) > len({one[:2] for one in sections})
+    return repeats or any(is_in_use(one.ids(False, True)[0]) for one in namings if one.section)
+
+
+def _seats(table: Table, cell: str, numbers: Numbers) -> int:
+    if "enrolled" in words(table.header[table.columns["seats"]]):  # Workday's 12/30
+        cell = cell.rpartition("/")[2].strip()
+    return numbers.count(cell)
+
+
+def _credits(cell: str, numbers: Numbers) -> Number:
+    """The most, if they vary."""
+    bare = re.sub(r"\s*(?:credits?|units?|cr|hours?|hrs|ects)\.?$", "", cell, flags=re.I)
+    return max(values.credit(numbers.small(part)) for part in _CREDIT_RANGE.split(bare))
+
+
+def _check_repeat(
+    name: str,
+    draft: _Draft,
+    row: Row,
+    facts: dict[str, Any],
+    meetings: list[Dated],
+    columns: CourseColumns,
+) -> None:
+    """A further row of a course is a further meeting, unless it may be a section or a term."""
+    table = row.table
+    repeated = f"the course {shown(name)} is repeated from row {draft.row.number}"
+    for fact, value in facts.items():
+        is_lab_row = fact == "credits" and not value  # the credits are on the lecture's row
+        if value is not None and draft.facts.get(fact, value) != value and not is_lab_row:
+            place = row.place(fact) if fact in table.columns else f"row {row.number}"
+            raise NeedsOption(
+                f"{place}: {repeated}, but its rows disagree on {fact}; {_REPEAT_ADVICE}"
+            )
+    if draft.naming.section or draft.naming.crn:
+        return
+    for position in columns.ignored:
+        heading = table.heading(position)
+        cells = trimmed(draft.row.cells[position]), trimmed(row.cells[position])
+        if all(cells) and cells[0] != cells[1] and not mentions(heading, _OF_A_MEETING):
+            raise NeedsOption(
+                f"{row.place(position)}: {repeated}, with {shown(cells[1])} for {shown(cells[0])}; "
+                f"if the rows are sections, use {option('column', 'section', heading)}; "
+                f"if terms, {option('where', heading, cells[0])}; "
+                f"if meetings of one section, {ignoring(heading)}"
+            )
+    if overlapping(meetings, draft.meetings[-50:]):
+        raise NeedsOption(
+            f"row {row.number}: {repeated}, at a time that overlaps; {_REPEAT_ADVICE}"
+        )
+
+
+def _add_drafts(builder: InstanceBuilder, drafts: dict[str, _Draft], where: str) -> list[Course]:
+    courses, others = [], []
+    for name, draft in drafts.items():
+        known = draft.facts.get
+        bare = Course(
+            name,
+            known("seats", 1),
+            known("start"),
+            section_of=known("section_of"),
+            credits=known("credits"),
+            category=known("category"),
+        )
+        course, own_others = with_meetings(bare, draft.meetings)
+        with at(f"row {draft.row.number}"):
+            builder.add_course(course, known("utility", 0))
+        courses.append(course)
+        others += own_others
+    if others:
+        check_size(courses=len(others))
+        for pair in clashes(courses, others):
+            builder.add_conflict(*map(builder.course, pair))
+        warn(
+            f"{where}: some meetings have dates of their own. Their clashes are listed as "
+            f"conflicts, but they are not drawn: {listed([*{one.id: 0 for one in others}])}."
+        )
+    return courses
+
+
+def _warn_of_slips(
+    table: Table,
+    columns: CourseColumns,
+    drafts: dict[str, _Draft],
+    courses: Sequence[Course],
+    options: Options,
+) -> None:
+    def warn_of(what: str, names: list[str]) -> None:
+        if names:
+            warn(f"{table.where}: {what} {listed(names)}.")
+
+    def having(test: Callable[[_Draft], object]) -> list[str]:
+        return [name for name, draft in drafts.items() if test(draft)]
+
+    nightly = [one.id for one in courses if any(map(is_at_night, one.meetings))]
+    warn_of("courses that start before 07:00; is PM missing?", nightly)
+    warn_of(
+        "courses whose credits vary count as the most:",
+        having(lambda one: _CREDIT_RANGE.search(one.row.text("credits"))),
+    )
+    is_export = not options.is_folder or bool(columns.ignored)
+    if "seats" in table.columns or not options.is_folder:
+        unseated = having(lambda one: is_export and "seats" not in one.facts)
+        warn_of("courses with no number of seats get one:", unseated)
+    warn_of(
+        "rows that repeat a course are read as its meetings, not as sections:",
+        having(
+            lambda one: (
+                one.rows > 1
+                and not (one.naming.section or one.naming.crn)
+                and (is_export or _meets_twice_a_day(one))
+            )
+        ),
+    )
+    for position in columns.ignored:
+        heading = table.heading(position)
+        cancelled = [name for name in drafts if _CANCELLED.match(drafts[name].row.cells[position])]
+        warn_of(f"{shown(heading)} says cancelled, but only --where leaves out:", cancelled)
+        if mentions(heading, "component format type"):
+            kinds = defaultdict(set)
+            for draft in drafts.values():
+                kinds[draft.facts.get("section_of")].add(draft.row.cells[position])
+            mixed = [name for name, own in kinds.items() if name and len(own) > 1]
+            warn_of(f"a student gets one section of each, whatever its {shown(heading)}:", mixed)
+    for what, names in (
+        ("course", list(drafts)),
+        ("section_of value", [one.section_of for one in courses]),
+        ("category value", [one.category for one in courses]),
+    ):
+        Names(dict.fromkeys(filter(None, names), 0), what).warn_of_look_alikes(table.where)
+
+
+def _meets_twice_a_day(draft: _Draft) -> bool:
+    days = [day for meeting in {one for one, _ in draft.meetings if one} for day in meeting.days]
+    return len(days) > len(set(days))

@@ -1,0 +1,166 @@
+"""The sheets of an xlsx workbook, with each cell as the text that a CSV file would hold."""
+
+import io
+import re
+import warnings
+import zipfile
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+from xml.parsers import expat
+
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.utils import coordinate_to_tuple, range_boundaries
+
+from xcheck.formats import limits
+from xcheck.formats.tables.sheets import Sheet, is_empty
+from xcheck.formats.tables.table import UNSAVED
+from xcheck.model.errors import InputError
+
+_LAST_ROW = 2**20
+_Grid = dict[int, list[str]]  # by row number
+
+
+def workbook_sheets(data: bytes) -> list[Sheet]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            # zipfile unpacks no more than a member's stated size, so the sum can be trusted.
+            if sum(one.file_size for one in archive.infolist()) > limits.MAX_UNZIPPED_BYTES:
+                most = limits.MAX_UNZIPPED_BYTES >> 20
+                raise InputError(f"the workbook is too large: the limit is {most} MiB unzipped")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            # Read-only, since otherwise openpyxl makes an object for each cell of a merged range.
+            reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            reader.read()
+            parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+            room = _Room()
+            return [
+                _sheet(one, reader.archive.read(parts[one.title]), room)
+                for one in reader.wb.worksheets
+            ]
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # a damaged workbook makes openpyxl raise nearly anything
+        cause = " ".join(str(error.__cause__ or error).split())[:200]
+        raise InputError(f"cannot read it as an xlsx workbook ({cause}); save it again") from None
+
+
+class _Room:
+    """A few bytes can name a billion cells, so they are counted before they are made."""
+
+    def __init__(self) -> None:
+        self._left = limits.MAX_WORKBOOK_CELLS
+
+    def take(self, cells: int, row: int) -> None:
+        self._left -= cells
+        if self._left < 0 or row > _LAST_ROW:
+            raise InputError(
+                f"the workbook is too large: the limit is {limits.MAX_WORKBOOK_CELLS:,} cells, "
+                f"and {_LAST_ROW:,} rows in a sheet"
+            )
+
+
+def _sheet(worksheet: Any, xml: bytes, room: _Room) -> Sheet:
+    worksheet.reset_dimensions()  # exporters often record a wrong size, which would hide cells
+    grid: _Grid = {}
+    for number, row in enumerate(worksheet.iter_rows(), 1):
+        room.take(len(row), number)
+        if not is_empty(cells := list(map(_text, row))):
+            grid[number] = cells
+    layout = _Layout()
+    layout.read(xml)
+    for number, column in layout.unsaved:
+        room.take(column, number)
+        _fill(grid.setdefault(number, []), column, column, UNSAVED)
+    for left, top, right, bottom in layout.merged:
+        if value := "".join(grid.get(top, [])[left - 1 : left]):
+            room.take(right * (bottom - top + 1), bottom)
+            for number in range(top, bottom + 1):
+                _fill(grid.setdefault(number, []), left, right, value)
+    records = sorted(grid.items())
+    return Sheet(
+        lambda: ((number, cells.copy()) for number, cells in records),
+        len(records),
+        name=worksheet.title,
+        is_hidden=worksheet.sheet_state != "visible",
+        hidden_rows=frozenset(layout.hidden_rows & grid.keys()),
+    )
+
+
+def _fill(cells: list[str], left: int, right: int, value: str) -> None:
+    cells += [""] * (right - len(cells))
+    cells[left - 1 : right] = [value] * (right - left + 1)
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None or isinstance(value, str):
+        return (value or "").replace("_x000D_", "")
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime | time | timedelta):
+        return _moment(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    exact = Decimal(value if isinstance(value, int) else f"{value:.15g}")  # as Excel shows it
+    if exact == int(exact):
+        zeros = re.fullmatch("0{2,20}", cell.number_format)  # section 1, shown as 01
+        return str(int(exact)).zfill(len(zeros[0]) if zeros else 0)
+    # With three decimals, a text cell elsewhere could make the point a thousands mark.
+    return f"{exact:.4f}" if exact.as_tuple().exponent == -3 else str(exact)
+
+
+def _moment(value: datetime | time | timedelta) -> str:
+    if isinstance(value, datetime) and value.year > 1904:  # a time alone sits on Excel's first day
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if not isinstance(value, timedelta):
+        value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    minutes = round(value / timedelta(minutes=1))
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+@dataclass
+class _Layout:
+    """What openpyxl leaves out in read-only mode."""
+
+    merged: list[Any] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    unsaved: list[tuple[int, int]] = field(default_factory=list)  # formulas never calculated
+    _row: int = 0
+    _column: int = 0
+    _cell: dict[str, str] = field(default_factory=dict)
+    _tag: str = ""
+    _awaits_value: bool = False
+
+    def read(self, xml: bytes) -> None:
+        if not re.search(rb"mergeCell|hidden=|[<:]f[\s>/]", xml):
+            return
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.CharacterDataHandler = self._characters
+        parser.Parse(xml, True)
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self._tag = tag = name.rpartition(":")[2]
+        if tag == "c":
+            self._cell, self._awaits_value = attributes, False
+            named = attributes.get("r")
+            self._column = coordinate_to_tuple(named)[1] if named else self._column + 1
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 1)), 0
+            if attributes.get("hidden") in ("1", "true"):
+                self.hidden_rows.add(self._row)
+        elif tag == "f" and self._cell and self._cell.get("t") != "str":  # text may be empty
+            self.unsaved.append((self._row, self._column))
+            self._cell, self._awaits_value = {}, True
+        elif tag == "mergeCell":
+            self.merged.append(range_boundaries(attributes["ref"]))
+        elif tag == "extLst":  # its rules have formulas too
+            self._cell = {}
+
+    def _characters(self, text: str) -> None:
+        if self._awaits_value and self._tag in ("v", "t") and text.strip():
+            self.unsaved.pop()
+            self._awaits_value = False
