@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from xcheck.cli import options
+from xcheck.cli.help import Command
 from xcheck.cli.streams import emit
 from xcheck.model.wording import counted
 
@@ -18,8 +19,8 @@ _WIDEST_HEADING = 48
 
 @click.command(
     "import",
-    epilog="Example: xcheck import --courses timetable.xlsx --students survey.csv "
-    "--where 'Term=Fall 2031' --out campus.json",
+    cls=Command,
+    epilog="xcheck import --courses timetable.xlsx --students survey.csv --out campus.json",
 )
 @click.option(
     "--courses",

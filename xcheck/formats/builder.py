@@ -9,6 +9,7 @@ from xcheck.formats.places import at, shown
 from xcheck.model.course import Course
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance, Number, Student
+from xcheck.model.progress import keep_time
 from xcheck.model.utilities import SparseRow, is_sparse
 
 # The courses that have a utility, or None for all of them; and those utilities.
@@ -87,6 +88,7 @@ class InstanceBuilder:
         category_caps: Mapping[str, int | None] | None = None,
     ) -> None:
         """`utilities` has the student's own entries; the courses' utilities fill the rest."""
+        keep_time()
         if name in self._students:
             raise InputError(f"repeated student id {shown(name)}")
         barred = frozenset(forbidden)

@@ -36,6 +36,7 @@ _ASIDES = (
     "withdraw withdrawal registration refund added exported generated report run note comment "
     "description remarks info"
 )
+_SEATS = "seat capacity limit maximum enrollment places quota size spots spaces slots openings"
 _PLAIN_TEXT = "room building location facility campus instructor status mode type name title"
 
 
@@ -170,8 +171,8 @@ def _add_given_meetings(
         if index or (is_whole and any(groups.values())):
             groups[f"~{index}"] = group
         else:
-            lacking = (one for one in groups.values() if one and one.keys().isdisjoint(group))
-            next(lacking, groups[""]).update(group)
+            lacking = [one for one in groups.values() if one and one.keys().isdisjoint(group)]
+            (lacking[0] if lacking else groups[""]).update(group)
 
 
 def _surest(
@@ -245,7 +246,6 @@ def _suspicion(
     heading: str, values: list[str], read: set[str], has_meetings: bool
 ) -> tuple[str, ...] | None:
     """What an unknown column looks like, and then the roles that could read it."""
-    is_plain = mentions(heading, _PLAIN_TEXT)
     if _mostly(values, is_date):
         is_constant = len(values) == 1 and not read.isdisjoint(DATE_ROLES)
         return None if is_constant else ("dates", *DATE_ROLES)
@@ -253,15 +253,14 @@ def _suspicion(
         return "times", "start", "end"
     if any(map(has_times, values)):
         return "times", "time"
-    if is_plain:
+    if mentions(heading, _SEATS) and _mostly(values, _has_number):
+        return None if "seats" in read else ("seats", "seats")
+    if mentions(heading, "term semester session week date") and len(values) > 1:
+        return None if {*DATE_ROLES} & read else ("terms or dates", "term", *DATE_ROLES[:2])
+    if mentions(heading, _PLAIN_TEXT):
         return None
     if _mostly(values, is_days, 0.8) and (not has_meetings or max(map(len, values)) > 1):
         return "days", "days"
-    has_numbers = _mostly(values, _has_number)
-    if mentions(heading, "seat capacity limit maximum enrollment places quota size spots spaces"):
-        return ("seats", "seats") if has_numbers and "seats" not in read else None
-    if mentions(heading, "term semester session week date") and len(values) > 1:
-        return None if {*DATE_ROLES} & read else ("terms or dates", "term", *DATE_ROLES[:2])
     if mentions(heading, "time day weekday start end period slot block schedule meeting"):
         is_timely = not has_meetings or any(re.search("[0-9]", value) for value in values)
         return ("days or times", *MEETING_FIELDS) if is_timely else None

@@ -10,6 +10,7 @@ from xcheck.formats.places import at, listed, shown, warn
 from xcheck.formats.tables.options import NeedsOption
 from xcheck.formats.tables.sheets import Sheet, trimmed
 from xcheck.model.errors import InputError
+from xcheck.model.progress import keep_time
 from xcheck.model.wording import counted
 
 _Value = TypeVar("_Value")
@@ -100,6 +101,7 @@ class Table:
         width = len(self.header)
         below = (record for record in self.sheet.records() if record[0] > self.header_number)
         for number, cells in islice(below, self._skipped_below_header, None):
+            keep_time()
             if skip_footers and self._is_no_data(number, cells):
                 continue
             if self.sheet.name is None and any(self.header[len(cells) :]):
