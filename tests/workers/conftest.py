@@ -9,7 +9,7 @@ import pytest
 ALLOCATOR = """
 import os, psutil, signal
 
-HOST = psutil.Process().parent().ppid()  # beyond its keeper
+HOST = psutil.Process().parent().ppid()  # beyond its supervisor
 
 with open({log!r}, "a") as log:
     print(os.getpid(), HOST, os.path.exists(__file__), file=log)

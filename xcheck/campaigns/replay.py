@@ -1,10 +1,8 @@
 """The `replay` command. It never runs code that a finding names."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 
-from xcheck.allocators.registry import is_built_in
 from xcheck.campaigns.conclusion import conclude
 from xcheck.engines.portfolio import Portfolio
 from xcheck.findings.confirm import confirmed
@@ -12,24 +10,24 @@ from xcheck.findings.store import versions
 from xcheck.judges.best_bundles import MWIS_NAMES
 from xcheck.judges.cross_check import MIDWAY, CrossCheck
 from xcheck.judges.direct import QUESTION_SECONDS, DirectJudge, judge_allocation
-from xcheck.judges.existence import ExistenceJudge
 from xcheck.judges.outcome import Judge, Outcome, outcome_of
+from xcheck.judges.repeat import Repeat, at_stake, subject_for
 from xcheck.judges.search import search
 from xcheck.judges.users_mwis import MWIS, mwis_flaw
 from xcheck.model.allocation import indexed
 from xcheck.model.deadline import Deadline
-from xcheck.model.errors import Undecided
+from xcheck.model.errors import InputError, Undecided
 from xcheck.model.finding import Finding, Kind
 from xcheck.model.results import CampaignResult
 from xcheck.model.wording import counted
-from xcheck.properties.catalogue import DEFAULT_PROPERTY, PROPERTY_NAMES, basic_parts
+from xcheck.properties.catalogue import is_property
 from xcheck.subjects.hook import Hook
 from xcheck.subjects.subject import Subject
 from xcheck.workers.run import Run
 
-_FLAKY_TRIES = 50
 _NOTHING_STORED = "there is no stored allocation to check; give "
 _STORED = "checked the stored allocation"
+_GIVEN = "checked the stored allocation and what was given"
 
 
 def replay(saved: Sequence[Finding], given: Subject, run: Run) -> CampaignResult:
@@ -37,7 +35,7 @@ def replay(saved: Sequence[Finding], given: Subject, run: Run) -> CampaignResult
     run.observer.begin("findings", len(saved))
     with run.interruptible(undecided):
         for old in saved:
-            subject = _subject_for(old, given)
+            subject = subject_for(old, given)
             outcome, how = _try_again(old, subject, run.deadline)
             undecided += [f"{old.file}: {why}" for why in outcome.undecided]
             fate = "fails" if outcome.findings else "unknown" if outcome.undecided else "passes"
@@ -48,6 +46,8 @@ def replay(saved: Sequence[Finding], given: Subject, run: Run) -> CampaignResult
             run.observer.advance(1)
     verb = "fails" if len(findings) == 1 else "fail"
     statement = f"{len(findings)} of {counted(len(saved), 'saved finding')} still {verb}."
+    if slow := sum(finding.kind is Kind.TIMEOUT for finding in findings):
+        statement += f" In {slow} the code timed out, which refutes no property."
     if unsettled := len(saved) - sum(fate["result"] != "unknown" for fate in fates):
         statement += f" {unsettled} could not be settled."
     if any(fate["method"] == _STORED for fate in fates):
@@ -55,52 +55,45 @@ def replay(saved: Sequence[Finding], given: Subject, run: Run) -> CampaignResult
     return conclude("replay", run, statement, findings, undecided, {"replayed": fates})
 
 
-def _subject_for(old: Finding, given: Subject) -> Subject:
-    names = [*old.properties, *_at_stake(old)]
-    asked = [name for name in old.properties if name in PROPERTY_NAMES]
-    covered = basic_parts(asked) + ("feasible",) * bool(asked)
-    asked += [name for name in _at_stake(old) if name in PROPERTY_NAMES and name not in covered]
-    asked = [*asked, *given.asked] or ["feasible" if names else DEFAULT_PROPERTY]
-    allocator = given.allocator
-    if allocator is None and old.allocator is not None and is_built_in(old.allocator):
-        allocator = old.allocator
-    subject = replace(given, allocator=allocator, asked=tuple(dict.fromkeys(asked)))
-    return replace(subject, allocator=None) if old.property == MWIS else replace(subject, mwis=None)
-
-
-def _at_stake(old: Finding) -> tuple[str, ...]:
-    """The properties without which a pass would say nothing about the finding."""
-    if old.kind is Kind.NONEXISTENCE:
-        return old.properties or tuple((old.property or DEFAULT_PROPERTY).split(" and "))
-    if old.property is None and old.kind is Kind.VIOLATION:
-        return old.properties or (DEFAULT_PROPERTY,)
-    return () if old.property is None else (old.property,)
-
-
 def _try_again(old: Finding, subject: Subject, deadline: Deadline) -> tuple[Outcome, str]:
-    missing = [name for name in _at_stake(old) if name not in (*PROPERTY_NAMES, MWIS)]
+    missing = [name for name in at_stake(old) if name != MWIS and not is_property(name)]
     if missing and not _is_given(missing, subject):
         why = f"it is about {missing[0]}, which runs only if you give it with --property"
         return Outcome(old.instance, undecided=[why]), "not tried"
 
+    try:
+        # A disagreement is put to whichever of xcheck's own parts suit the instance.
+        if old.kind is not Kind.DISAGREEMENT:
+            subject.require_suited(old.instance)
+    except InputError as error:
+        return Outcome(old.instance, undecided=[str(error)]), "not tried"
     if old.kind is Kind.DISAGREEMENT:
         return _retry_disagreement(old, subject, deadline), "cross-checked again"
-    judge: Judge
+    judge: Judge = Repeat(subject, old)
     if old.kind is Kind.NONEXISTENCE:
-        judge, how = ExistenceJudge(subject), "searched again"
+        how = "searched again"
+    elif old.given:
+        return _verify_given(old, subject, deadline), _GIVEN
     elif isinstance(subject.allocator, str) and old.cause == MIDWAY:
         judge, how = CrossCheck(subject, thorough=True), "cross-checked again"
     elif subject.allocator is not None or subject.mwis is not None:
-        label = subject.mwis.label if subject.mwis else subject.label
-        judge, how = DirectJudge(subject), f"ran {label}"
+        how = f"ran {subject.mwis.label if subject.mwis else subject.label}"
     else:
         stored = _verify_stored(old, subject, deadline)
         return stored, "not tried" if stored.undecided and not stored.findings else _STORED
-    for _ in range(_FLAKY_TRIES if old.flaky else 1):
-        outcome = outcome_of(judge, old.instance, deadline)
-        if outcome.findings or outcome.undecided:
-            break
-    return outcome, how
+    return outcome_of(judge, old.instance, deadline), how
+
+
+def _verify_given(old: Finding, subject: Subject, deadline: Deadline) -> Outcome:
+    """It refutes an implication only if it has the given properties. Built-in ones are checked."""
+    premises = Subject(asked=("feasible", *filter(is_property, old.given)))
+    outcome = _verify_stored(replace(old, kind=Kind.VIOLATION), premises, deadline)
+    if outcome.findings:
+        why = f"its allocation lacks what was given: {outcome.findings[0].message}"
+        return Outcome(old.instance, undecided=[why])
+    if outcome.undecided:
+        return outcome
+    return _verify_stored(old, replace(subject, allocator=None), deadline)
 
 
 def _retry_disagreement(old: Finding, subject: Subject, deadline: Deadline) -> Outcome:
@@ -167,9 +160,8 @@ def _verify_stored(old: Finding, subject: Subject, deadline: Deadline) -> Outcom
         else:
             i = instance.student_index[str(old.witness.student)]
             with outcome.comparing("own-mwis", deadline):
-                if flaw := mwis_flaw(instance, i, allocation[i], Portfolio(MWIS_NAMES, deadline))[
-                    0
-                ]:
+                portfolio = Portfolio(MWIS_NAMES, deadline)
+                if flaw := mwis_flaw(instance, i, allocation[i], portfolio)[0]:
                     outcome.violated(flaw, allocation)
     except Undecided as reason:
         outcome.undecided.append(str(reason))
@@ -183,11 +175,15 @@ def _as_seen_now(
         return new.kind is Kind.DISAGREEMENT, new.fault == old.fault, new.property == old.property
 
     new = confirmed(max(seen, key=closeness), subject, deadline)
+    same = new.fault == old.fault
     return replace(
         new,
         seed=old.seed,
-        shrunk=old.shrunk and new.fault == old.fault,
+        shrunk=old.shrunk and same,
         flaky=old.flaky,
+        given=old.given,
+        earlier_calls=old.earlier_calls,
+        notes=old.notes if same else (),
         versions=versions(),
         file=old.file,
     )
@@ -195,9 +191,7 @@ def _as_seen_now(
 
 def _command_for(old: Finding, given: Subject, subject: Subject) -> str:
     """With the built-in choices made this time, which the file does not record."""
-    words = [
-        word for name in given.asked if name in PROPERTY_NAMES for word in ("--property", name)
-    ]
+    words = [word for name in filter(is_property, given.asked) for word in ("--property", name)]
     if isinstance(given.allocator, str):
         words += ["--allocator", given.allocator]
-    return f"{subject.replay_command(str(old.file))} {shlex.join(words)}".rstrip()
+    return subject.replay_command(str(old.file), words)

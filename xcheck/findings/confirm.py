@@ -24,9 +24,13 @@ def confirmed(finding: Finding, subject: Subject, deadline: Deadline) -> Finding
     """The finding with the engines that agree, or a disagreement if one does not."""
     # However late it is, a small finding gets the moment that it needs.
     limit = Deadline.after(min(_SECONDS, max(2.0, deadline.remaining)))
+    if finding.hash_seed is not None:
+        subject = subject.with_hash_seed(finding.hash_seed)
     if finding.kind is Kind.NONEXISTENCE:
         again = outcome_of(ExistenceJudge(subject), finding.instance, limit).findings
-        return replace(again[0], shrunk=finding.shrunk) if again else finding
+        if again and again[0].kind is Kind.DISAGREEMENT:
+            return again[0]
+        return replace(finding, confirmed_by=again[0].confirmed_by) if again else finding
     if finding.kind is not Kind.VIOLATION:
         return finding
     try:

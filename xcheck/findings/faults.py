@@ -4,16 +4,19 @@ from dataclasses import replace
 
 from xcheck.families.family import Family
 from xcheck.findings.confirm import confirmed
+from xcheck.findings.repeatable import made_repeatable
 from xcheck.findings.shrink import Shrinker
 from xcheck.findings.store import Store
 from xcheck.judges.choice import judge_for
 from xcheck.judges.outcome import outcome_of
+from xcheck.model.deadline import Deadline
 from xcheck.model.finding import Finding, Kind
 from xcheck.subjects.subject import Subject
 from xcheck.workers.run import Run
 
 Fault = tuple[str, str | None, str | None]
 _HASTY_TIMEOUT = 0.2  # seconds; each step of shrinking a hang has to wait this long
+_CHECK_SECONDS = 5.0
 
 
 class FaultSet:
@@ -43,12 +46,16 @@ class FaultSet:
         self._unrefined.sort(key=lambda entry: entry[0][0] == Kind.TIMEOUT)  # the slowest last
         while self._unrefined:
             fault, subject, family = self._unrefined.pop(0)
+            found = self._findings[fault]
             if family is None:
-                finding = self._findings[fault]
+                finding = found
             elif fault[0] == Kind.TIMEOUT:
                 finding = self._shrunk_hang(fault, subject, family)
             else:
                 finding = self._shrunk(fault, subject, family, saving=True)
+            # However late it is, this gets a few seconds.
+            limit = Deadline(self._run.overtime.at + _CHECK_SECONDS).within(60 + subject.timeout)
+            finding = made_repeatable(finding, found, subject, limit)
             self._keep(fault, confirmed(finding, subject, self._run.overtime))
 
     def _shrunk(self, fault: Fault, subject: Subject, family: Family, *, saving: bool) -> Finding:

@@ -12,8 +12,11 @@ from xcheck.formats.files import write_atomically
 from xcheck.formats.findings import finding_to_json
 from xcheck.formats.json_text import dump_json
 from xcheck.formats.places import warn
+from xcheck.judges.repeat import at_stake
+from xcheck.judges.users_mwis import MWIS
 from xcheck.model.errors import InputError
 from xcheck.model.finding import Finding
+from xcheck.subjects.hook import Hook
 from xcheck.subjects.subject import Subject
 
 
@@ -26,7 +29,9 @@ class Store:
 
     def save(self, finding: Finding, *, replacing: bool = True) -> Finding:
         """Each fault has one file, so saving a smaller instance of it improves that file."""
-        finding = replace(finding, seed=self.seed, versions=versions())
+        finding = replace(finding, seed=self.seed, versions=versions(), given=self.subject.given)
+        if finding.hash_seed is None:
+            finding = replace(finding, hash_seed=self.subject.hash_seed)
         if self.folder is None:
             return finding
         path = self.folder / self._name(finding)
@@ -36,7 +41,18 @@ class Store:
         except InputError as error:  # the report still has the whole finding
             warn(f"A finding was not saved: {error}")
             return finding
-        return replace(finding, file=str(path), replay=self.subject.replay_command(str(path)))
+        return replace(finding, file=str(path), replay=self._replay_command(finding, str(path)))
+
+    def _replay_command(self, finding: Finding, file: str) -> str | None:
+        """One that fails, if there is any: with the code, or else on the stored allocation."""
+        subject = self.subject
+        code = [subject.mwis if finding.property == MWIS else subject.allocator]
+        code += [one for one in subject.own_properties if one.label in at_stake(finding)]
+        unnamed = [one for one in code if isinstance(one, Hook) and one.reference is None]
+        if not finding.repeatable:
+            return Subject().replay_command(file) if finding.speaks_for_itself else None
+        is_stored = finding.allocation is not None and unnamed == code[:1]
+        return subject.replay_command(file) if is_stored or not unnamed else None
 
     def _name(self, finding: Finding) -> str:
         identity = digest(finding.fault, self.subject.fingerprint, self.seed, self.campaign)

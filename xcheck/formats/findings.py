@@ -142,7 +142,7 @@ def _hash_seed(value: object) -> int:
 
 
 def _draws(value: object) -> tuple[float, ...]:
-    draws = shapes.collection(value)
+    draws: list[Any] = list(shapes.collection(value))
     for one in draws:
         if type(one) is not int and not (isinstance(one, float | Decimal) and 0 <= float(one) < 1):
             raise InputError(f"a draw is a whole number, or from 0 to 1, not {shown(one)}")

@@ -1,20 +1,39 @@
 """Which judge can see a given fault again."""
 
-from dataclasses import replace
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from random import Random
 
+from xcheck.judges.calls import assumed
 from xcheck.judges.cross_check import MIDWAY, CrossCheck
 from xcheck.judges.direct import DirectJudge
 from xcheck.judges.existence import ExistenceJudge
-from xcheck.judges.outcome import Judge
+from xcheck.judges.given import GivenJudge
+from xcheck.judges.outcome import Judge, Outcome
 from xcheck.judges.users_mwis import MWIS
+from xcheck.model.deadline import Deadline
 from xcheck.model.finding import Finding, Kind
+from xcheck.model.instance import Instance
 from xcheck.subjects.subject import Subject
+
+_OTHER_DRAWS = 8  # sequences, for each instance
 
 
 def judge_for(finding: Finding, subject: Subject) -> Judge:
-    """The cheapest one, since shrinking asks it thousands of times."""
+    """Under the finding's hash seed. It finds nothing on an instance outside `--assume`."""
+    if finding.hash_seed is not None:
+        subject = subject.with_hash_seed(finding.hash_seed)
+    judge = _Redrawing(finding, subject) if finding.draws else _cheapest(finding, subject)
+    return judge if subject.assume is None else _Assuming(judge, subject)
+
+
+def _cheapest(finding: Finding, subject: Subject) -> Judge:
+    """Since shrinking asks it thousands of times."""
     if finding.kind is Kind.NONEXISTENCE:
         return ExistenceJudge(subject, ("brute",))
+    if subject.given:
+        return GivenJudge(subject)
     if finding.property == MWIS:
         return DirectJudge(replace(subject, allocator=None))
     if isinstance(subject.allocator, str) and finding.cause == MIDWAY:
@@ -24,3 +43,44 @@ def judge_for(finding: Finding, subject: Subject) -> Judge:
     return DirectJudge(
         subject if finding.kind is Kind.DISAGREEMENT else replace(subject, mwis=None)
     )
+
+
+@dataclass(slots=True)
+class _Redrawing:
+    """Tries the draws that failed last, and then others, since a smaller instance draws anew."""
+
+    last: Finding
+    subject: Subject
+
+    def outcomes(
+        self, instances: Sequence[Instance], deadline: Deadline
+    ) -> Generator[Outcome, None, None]:
+        for instance in instances:
+            chance, length = Random(0), 2 * len(self.last.draws)
+            # The whole part of each serves a draw below a bound, and the rest a draw of a float.
+            others = (
+                tuple(chance.uniform(0, 10**6) for _ in range(length)) for _ in range(_OTHER_DRAWS)
+            )
+            for draws in (self.last.draws, (), *others):
+                judge = _cheapest(self.last, self.subject.with_draws(draws))
+                with closing(judge.outcomes([instance], deadline)) as outcomes:
+                    outcome = next(outcomes)
+                if same := [one for one in outcome.findings if one.fault == self.last.fault]:
+                    self.last = same[0]
+                    break
+            yield outcome
+
+
+@dataclass(frozen=True, slots=True)
+class _Assuming:
+    judge: Judge
+    subject: Subject
+
+    def outcomes(
+        self, instances: Sequence[Instance], deadline: Deadline
+    ) -> Generator[Outcome, None, None]:
+        for instance in instances:
+            if all(assumed(self.subject, [instance], deadline)):
+                yield from self.judge.outcomes([instance], deadline)
+            else:
+                yield Outcome(instance)

@@ -8,10 +8,11 @@ from collections.abc import Generator, Sequence
 from xcheck.formats.places import shown
 from xcheck.model.deadline import Deadline
 from xcheck.model.finding import Kind
-from xcheck.subjects.child import Child, Exited
 from xcheck.subjects.conversation import START_SECONDS, Conversation, Misbehaviour, patience
+from xcheck.subjects.processes.child import Child, Exited
 
 _QUIET_SECONDS = 0.1
+_BLIND_START_SECONDS = 10.0  # allowed for start-up, where its end cannot be seen
 _FLUSH_HINT = " A command must answer each line as it comes, and flush its output."
 _TWO_ANSWERS = Misbehaviour(
     Kind.MALFORMED, "extra answer", "printed more than one JSON object for one instance."
@@ -42,6 +43,7 @@ class Command(Conversation):
     def _answer(self, question: bytes, timeout: float, deadline: Deadline) -> object:
         child = self.start(deadline)
         child.forget_output()
+        self.has_run = True
         child.send(question)
         try:
             answer = self._listen(child, timeout, deadline)
@@ -49,7 +51,7 @@ class Command(Conversation):
             if child.has_taken_input:
                 return self._exited(child)
             if self._is_fresh:
-                why = f"it {child.ending} before it read an instance.{child.last_words}"
+                why = f"it {child.ending} before it read an instance.{child.last_output}"
                 raise self._cannot_start(why) from None
             self.close()  # it left after its last answer, which does no harm
             return self._answer(question, timeout, deadline)
@@ -63,9 +65,10 @@ class Command(Conversation):
     def _listen(self, child: Child, timeout: float, deadline: Deadline) -> object:
         """Lines that are no JSON object are chatter, unless nothing else comes."""
         start_limit, seconds = deadline.within(START_SECONDS), patience(timeout, deadline)
+        blind_start = deadline.within(_BLIND_START_SECONDS)
         since, chatter = None, None
         while True:
-            reading = child.has_taken_input
+            reading = child.has_taken_input and (child.sees_reading or blind_start.passed)
             if since is None and (reading or not self._is_fresh):
                 since = time.monotonic()  # start-up ends when it reads its first instance
             if since is None and start_limit.passed:

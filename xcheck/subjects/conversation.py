@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import InputError, Undecided
 from xcheck.model.finding import Kind
-from xcheck.subjects.child import Child
 from xcheck.subjects.history import History
 from xcheck.subjects.hook import Hook
+from xcheck.subjects.processes import spawn
+from xcheck.subjects.processes.child import Child
 
 START_SECONDS = 120.0
 # A call under way when the time is up gets this long, so that a hang is not taken for a pass.
@@ -38,6 +39,8 @@ class Conversation(ABC):
         self._has_worked = False
         self.draws: tuple[float, ...] = ()  # from `random`, in the call that answered last
         self.history = History()
+        self.has_run = False  # whether the process has had a call, and so may have state
+        self.reads: dict[str, str] = {}  # by all its processes; see guest/reads.py
 
     @abstractmethod
     def start(self, deadline: Deadline) -> Child:
@@ -51,12 +54,13 @@ class Conversation(ABC):
 
     def close(self) -> None:
         child, self._child, self.history = self._child, None, History()
+        self.has_run = False
         if child is not None:
             child.close()
 
     def _spawn(self, words: Sequence[str]) -> Child:
         try:
-            self._child = Child(words, self.hook)
+            self._child = spawn(words, self.hook)
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             raise self._cannot_start(f"{words[0]}: {cause}") from None
@@ -75,7 +79,7 @@ class Conversation(ABC):
         return self._cannot_start(f"it did not {what} within {START_SECONDS:g} s")
 
     def _exited(self, child: Child) -> Misbehaviour:
-        story = f"{child.ending} in place of answering.{child.last_words}"
+        story = f"{child.ending} in place of answering.{child.last_output}"
         failure = Misbehaviour(Kind.CRASH, child.ending, story, child.errors or None)
         self.close()
         return failure

@@ -10,9 +10,9 @@ from typing import Any
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import InputError, Undecided
 from xcheck.model.finding import Kind
-from xcheck.subjects.child import Child, Exited
 from xcheck.subjects.conversation import START_SECONDS, Conversation, Misbehaviour, patience
 from xcheck.subjects.guest.greeting import GREETING
+from xcheck.subjects.processes.child import Child, Exited
 
 # Mounts the guest folder as a package of its own, since the interpreter may not have xcheck.
 _BOOT = (
@@ -39,12 +39,13 @@ class Function(Conversation):
                 pass
             line = None if limit.passed else child.receive(limit.remaining)
         except Exited:
-            raise self._cannot_start(f"it {child.ending}.{child.last_words}") from None
+            raise self._cannot_start(f"it {child.ending}.{child.last_output}") from None
         if line is None:
             raise self._slow_to_start(deadline, "load")
         if "raised" in (reply := json.loads(line)):
             raise self._cannot_start(_exception(reply))
         self._has_worked = True
+        self._note_reads(reply)
         return child
 
     def answers(
@@ -85,7 +86,7 @@ class Function(Conversation):
             raise
 
     def _reply(self, child: Child, timeout: float, deadline: Deadline) -> object:
-        seconds, self.draws = patience(timeout, deadline), ()
+        seconds, self.draws, self.has_run = patience(timeout, deadline), (), True
         try:
             line = child.receive(seconds)
         except Exited:
@@ -94,6 +95,7 @@ class Function(Conversation):
             return self._timed_out(seconds, timeout)
         try:
             reply = json.loads(line)
+            self._note_reads(reply)
             if "late" in reply:
                 raise Undecided(OUT_OF_TIME)
             self.draws = tuple(reply.get("draws", ()))
@@ -103,6 +105,11 @@ class Function(Conversation):
         except (ValueError, KeyError, TypeError, AttributeError):
             self.close()
             return Misbehaviour(Kind.MALFORMED, "garbled", "wrote over its own answer.")
+
+    def _note_reads(self, reply: dict[str, Any]) -> None:
+        for read, state in reply.get("reads", {}).items():
+            if self.reads.setdefault(read, state) != state:
+                self.reads[read] = "changed during the run"
 
 
 def value_of(reply: dict[str, Any]) -> object:

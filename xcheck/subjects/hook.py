@@ -1,17 +1,16 @@
 """A reference to a piece of the user's code, complete enough to send to another machine."""
 
-import base64
 import json
 import os
 import shlex
 import shutil
-import sys
 import tokenize
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from xcheck.model.errors import InputError
+from xcheck.subjects.pickling import label_of, pickled_target, reference_to
 
 Code = str | Callable[..., object]  # "file.py:fn", "module:fn", "fairpyx:NAME", or the function
 
@@ -27,6 +26,7 @@ def chosen_hash_seed() -> int | None:
 @dataclass(frozen=True, slots=True)
 class Hook:
     label: str  # as the user gave it
+    reference: str | None = None  # what loads it on a command line, if anything does
     target: str = ""  # for a Python function, JSON that tells the guest how to load it
     python: str | None = None
     command: tuple[str, ...] = ()
@@ -47,32 +47,31 @@ class Hook:
     def is_fairpyx(self) -> bool:
         return self.target.startswith('{"fairpyx"')
 
-    @property
-    def is_nameable(self) -> bool:
-        """Whether `label` would load this code on a command line."""
-        return not self.target.startswith('{"pickle"')
 
-
-def function_hook(code: Code, parameters: list[str], python: str | None, folder: str) -> Hook:
+def function_hook(
+    code: Code, parameters: list[str], python: str | None, folder: str, *, is_predicate: bool
+) -> Hook:
     target: dict[str, Any]
+    reference: str | None
     if isinstance(code, str):
-        label, target = code, _named_target(code, folder)
+        label, reference, target = code, code, _named_target(code, folder)
     elif python is not None:
         raise InputError("to run in another interpreter, name the function as file.py:function")
     else:
-        label, target = _label_of(code), {"pickle": _pickled(code), "path": sys.path}
-    target["parameters"] = parameters
-    return Hook(label, json.dumps(target), python and _program(python, folder), folder=folder)
+        label, reference, target = label_of(code), reference_to(code), pickled_target(code)
+    target |= {"parameters": parameters, "is_predicate": is_predicate}
+    interpreter = python and _program(python, folder)
+    return Hook(label, reference, json.dumps(target), interpreter, folder=folder)
 
 
 def command_hook(command: str, folder: str) -> Hook:
     try:
-        words = shlex.split(command)
+        words = shlex.split(command.replace("\\", "\\\\") if os.name == "nt" else command)
     except ValueError as error:
         raise InputError(f"--command {command!r}: {error}") from None
     if not words:
         raise InputError("--command is empty")
-    return Hook(command, command=tuple(words), folder=folder)
+    return Hook(command, command, command=tuple(words), folder=folder)
 
 
 def _named_target(code: str, folder: str) -> dict[str, Any]:
@@ -81,7 +80,7 @@ def _named_target(code: str, folder: str) -> dict[str, Any]:
         raise InputError(f"{code!r} names no function; write file.py:function or module:function")
     if source == "fairpyx":
         return {"fairpyx": name, "path": []}
-    if not source.endswith(".py") and os.sep not in source:
+    if not source.endswith(".py") and not os.path.dirname(source):
         return {"module": source, "name": name, "path": [folder]}
     path = os.path.abspath(os.path.join(folder, os.path.expanduser(source)))
     try:
@@ -96,37 +95,7 @@ def _named_target(code: str, folder: str) -> dict[str, Any]:
 def _program(name: str, folder: str) -> str:
     """An absolute path that keeps its symbolic links, as a virtual environment needs."""
     name = os.path.expanduser(name)
-    found = shutil.which(os.path.join(folder, name) if os.sep in name else name)
+    found = shutil.which(os.path.join(folder, name) if os.path.dirname(name) else name)
     if found is None:
         raise InputError(f"--python {name}: there is no such program")
     return os.path.abspath(found)
-
-
-def _label_of(function: object) -> str:
-    name = getattr(function, "__qualname__", type(function).__qualname__)
-    return f"{getattr(function, '__module__', None) or 'function'}:{name}"
-
-
-def _pickled(function: object) -> str:
-    """By value where need be, so that a lambda or a function from a notebook will do."""
-    import cloudpickle
-
-    if not callable(function):
-        raise InputError(f"expected a function or its name, not {type(function).__name__}")
-    module = sys.modules.get(getattr(function, "__module__", None) or "")
-    by_value = module is not None and not _is_importable(module.__name__)
-    if by_value:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return base64.b64encode(cloudpickle.dumps(function)).decode()
-    except Exception as error:
-        raise InputError(f"{_label_of(function)} cannot be sent to a process: {error}") from None
-    finally:
-        if by_value:
-            cloudpickle.unregister_pickle_by_value(module)
-
-
-def _is_importable(name: str) -> bool:
-    """False for a module that was loaded by its path, as pytest may load a test file."""
-    top = name.partition(".")[0]
-    return top != "__main__" and any(finder.find_spec(top, None) for finder in sys.meta_path)

@@ -28,6 +28,13 @@ def conversation(hook: Hook) -> Conversation:
     return _open[key]
 
 
+def restart(hooks: Collection[Hook]) -> None:
+    """The next call of each hook will be the first of its process."""
+    for code in map(conversation, hooks):
+        if code.has_run:
+            code.close()
+
+
 @contextmanager
 def hosting(hooks: Collection[Hook], deadline: Deadline) -> Iterator[None]:
     """Loads the code first, so that a wrong name is refused at once, and ends it afterwards."""
@@ -55,11 +62,11 @@ def at_work() -> Iterator[None]:
         _busy_threads.discard(threading.get_ident())
 
 
-def hang_up_idle() -> None:
+def close_idle() -> None:
     with _lock:
         for key in list(_open):
             if key[0] not in _busy_threads and (one := _open.pop(key, None)):
                 one.close()
 
 
-atexit.register(hang_up_idle)
+atexit.register(close_idle)

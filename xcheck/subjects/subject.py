@@ -3,6 +3,7 @@
 import math
 import os
 import shlex
+import subprocess
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from xcheck.model.instance import Instance
 from xcheck.properties.catalogue import (
     DEFAULT_PROPERTY,
     basic_parts,
+    require_meaning_for_chores,
     scalable,
 )
 from xcheck.subjects.hook import (
@@ -75,10 +77,13 @@ class Subject:
         return [one for one in every if isinstance(one, Hook)]
 
     @property
+    def choices(self) -> tuple[object, ...]:
+        return self.label, self.properties, self.given, self.worst, [h.label for h in self.hooks]
+
+    @property
     def fingerprint(self) -> str:
         """Changes with the choices, and with the text of a file that a hook names."""
-        hooks = [(hook.label, hook.target, hook.python) for hook in self.hooks]
-        return repr((self.label, self.properties, self.given, self.worst, hooks))
+        return repr((self.choices, [(hook.target, hook.python) for hook in self.hooks]))
 
     @property
     def hash_seed(self) -> int | None:
@@ -136,21 +141,27 @@ class Subject:
             )
         judged = self.allocator is not None or self.mwis is None
         names = (*(self.properties if judged else ()), *self.given)
-        basic_parts([name for name in names if not is_users_own(name)])
+        require_meaning_for_chores([name for name in names if not is_users_own(name)])
 
-    def replay_command(self, file: str) -> str:
+    def replay_command(self, file: str, more: Iterable[str] = ()) -> str:
         """Code is named here, since `replay` runs none that a finding names."""
-        words = ["xcheck", "replay", file]
         named = [("--allocator", self.allocator), ("--mwis", self.mwis)]
         named += [("--property", hook) for hook in self.own_properties]
+        hooks, words = [], []
         for option, hook in named:
-            if isinstance(hook, Hook) and hook.is_nameable:
-                words += ["--command" if hook.command else option, hook.label]
-        if python := next((hook.python for hook in self.hooks if hook.python), None):
+            if isinstance(hook, Hook) and hook.reference is not None:
+                hooks.append(hook)
+                words += ["--command" if hook.command else option, hook.reference]
+        if python := next((hook.python for hook in hooks if hook.python), None):
             words += ["--python", python]
-        if self.hooks and self.timeout != DEFAULT_TIMEOUT:
+        if hooks and self.timeout != DEFAULT_TIMEOUT:
             words += ["--timeout", f"{self.timeout:g}"]
-        return shlex.join(words)
+        join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+        if not hooks or hooks[0].folder == os.getcwd():
+            return join(["xcheck", "replay", file, *words, *more])
+        # The code of a claims file is named from that file's folder, and runs there.
+        command = join(["xcheck", "replay", os.path.abspath(file), *words, *more])
+        return f"({join(['cd', hooks[0].folder])} && {command})"
 
 
 def is_users_own(name: str) -> bool:
@@ -175,8 +186,10 @@ def subject_of(
     folder = os.path.abspath(folder or ".")
     interpreter = None if python is None else os.fspath(python)
 
-    def hook(code: Code, parameters: list[str], python: str | None) -> Hook:
-        return replace(function_hook(code, parameters, python, folder), echo=echo)
+    def hook(code: Code, parameters: list[str], python: str | None, *, test: bool = False) -> Hook:
+        return replace(
+            function_hook(code, parameters, python, folder, is_predicate=test), echo=echo
+        )
 
     chosen: str | Hook | None = None
     if command is not None:
@@ -196,7 +209,7 @@ def subject_of(
 
     def predicate(code: Code, parameters: list[str]) -> Hook:
         elsewhere = not sources or _source_of(code) in sources
-        return hook(code, parameters, interpreter if elsewhere else None)
+        return hook(code, parameters, interpreter if elsewhere else None, test=True)
 
     def read(names: Properties) -> tuple[tuple[str, ...], tuple[Hook, ...]]:
         if isinstance(names, str) or not isinstance(names, Iterable):

@@ -5,7 +5,7 @@ import threading
 
 from xcheck.formats.places import at
 from xcheck.model.errors import InputError
-from xcheck.subjects.running import hang_up_idle
+from xcheck.subjects.running import close_idle
 from xcheck.workers.source_hash import source_hash
 from xcheck.workers.task import guarded
 
@@ -26,17 +26,17 @@ def serve(senders_hash: str, request: bytes) -> object:
             return guarded(*pickle.loads(request))
     finally:
         if partings != _Housekeeping.partings:  # a run ended, and could not tidy a busy thread
-            hang_up_idle()
+            close_idle()
         _tidy_when_idle()
 
 
 def part() -> None:
     _Housekeeping.partings += 1
-    hang_up_idle()
+    close_idle()
 
 
 def _tidy_when_idle() -> None:
-    timer = threading.Timer(_IDLE_SECONDS, hang_up_idle)
+    timer = threading.Timer(_IDLE_SECONDS, close_idle)
     timer.daemon = True
     earlier, _Housekeeping.timer = _Housekeeping.timer, timer
     if earlier is not None:

@@ -1,18 +1,20 @@
 """Worker processes on this machine. A thread tends each, so one's death costs only its own task."""
 
 import contextlib
-import os
 import pickle
-import signal
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from multiprocessing.connection import Pipe
-from typing import Any
+from queue import Empty, SimpleQueue
+from typing import IO, Any
 
 from xcheck.model.errors import InputError
+from xcheck.subjects.guest.greeting import GREETING
+from xcheck.subjects.processes.groups import OWN_GROUP, kill_group
+from xcheck.workers.messages import read_message, write_message
 from xcheck.workers.task import WorkerFailure
 
 _ATTEMPTS = 3
@@ -21,10 +23,7 @@ _ABANDONED_SECONDS = 2.0
 _POLL_SECONDS = 0.05
 _PARTING_SECONDS = 0.5
 # Not forked, since the solvers' threads do not survive a fork.
-_BOOT = (
-    "import sys; sys.path[:] = sys.argv[2:]; "
-    "from xcheck.workers.local_worker import serve; serve(int(sys.argv[1]))"
-)
+_BOOT = "import sys; sys.path[:] = sys.argv[1:]; import xcheck.workers.local_worker as w; w.serve()"
 
 
 class LocalProcesses:
@@ -73,27 +72,32 @@ class LocalProcesses:
         raise WorkerFailure(f"a task ended its worker {_ATTEMPTS} times, {worker.ending}")
 
     def _ask(self, worker: "_Worker", request: bytes, its_round: int) -> bytes:
-        worker.line.send_bytes(request)
+        write_message(worker.requests, request)
         last_needed = time.monotonic()
-        while not worker.line.poll(_POLL_SECONDS):
+        while True:
+            with contextlib.suppress(Empty):
+                if reply := worker.replies.get(timeout=_POLL_SECONDS):
+                    return reply
+                raise EOFError
             if its_round == self._round:
                 last_needed = time.monotonic()
             if self._dismissed or time.monotonic() > last_needed + _ABANDONED_SECONDS:
                 raise EOFError
-        return worker.line.recv_bytes()
 
 
 class _Worker:
     def __init__(self) -> None:
-        self.line, far_end = Pipe()
-        with far_end:
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, str(far_end.fileno()), *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[far_end.fileno()],
-                start_new_session=True,  # Ctrl-C is ours alone to act on
-            )
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _BOOT, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            **OWN_GROUP,  # Ctrl-C is ours alone to act on
+        )
+        assert self._process.stdin
+        self.requests = self._process.stdin
+        self.replies: SimpleQueue[bytes] = SimpleQueue()  # an empty one when it has ended
+        self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
+        self._reader.start()
 
     @property
     def ending(self) -> str:
@@ -101,14 +105,19 @@ class _Worker:
         return f"by signal {-status}" if status < 0 else f"with exit code {status}"
 
     def release(self) -> None:
-        assert self._process.stdin
-        self._process.stdin.close()
+        with contextlib.suppress(OSError):
+            self.requests.close()
 
     def end(self) -> None:
         self.release()
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(_PARTING_SECONDS)
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL)  # and any solver that it started
-        self._process.wait()
-        self.line.close()
+        kill_group(self._process)  # and any solver that it started
+        self._reader.join(_PARTING_SECONDS)
+
+    def _read(self, pipe: IO[bytes]) -> None:
+        with pipe:
+            if GREETING + b"\n" in pipe:  # skips whatever the interpreter printed as it started
+                while reply := read_message(pipe):
+                    self.replies.put(reply)
+        self.replies.put(b"")

@@ -2,48 +2,66 @@
 
 import contextlib
 import os
+import pickle
 import signal
 import sys
 import threading
 import time
-from multiprocessing.connection import Connection
+from queue import SimpleQueue
+from typing import IO
 
 from xcheck.model.errors import InputError
-from xcheck.subjects.running import hang_up_idle
+from xcheck.subjects.guest.greeting import GREETING
+from xcheck.subjects.processes.groups import kill_group_of
+from xcheck.subjects.running import close_idle
+from xcheck.workers.messages import read_message, write_message
 from xcheck.workers.task import guarded
 
 _PARTING_SECONDS = 0.5
 
 
-def serve(descriptor: int) -> None:
-    os.set_inheritable(descriptor, False)  # or a solver would hold the line open after our death
+def serve() -> None:
+    # Private copies, which no solver can write into, or hold open after our death.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    sys.stdout.flush()
+    for descriptor in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
     signal.signal(signal.SIGTERM, _unwind)
-    threading.Thread(target=_await_the_end, daemon=True).start()
-    with contextlib.suppress(EOFError, OSError, SystemExit):
-        _answer(Connection(descriptor))
+    tasks: SimpleQueue[bytes] = SimpleQueue()
+    with contextlib.suppress(OSError, SystemExit):
+        threading.Thread(target=_listen, args=[requests, tasks], daemon=True).start()
+        replies.write(b"\n" + GREETING + b"\n")
+        _answer(tasks, replies)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    hang_up_idle()
+    close_idle()
     os._exit(1)  # unloading the solvers would take longer than many a task
 
 
-def _answer(line: Connection) -> None:
+def _answer(tasks: SimpleQueue[bytes], replies: IO[bytes]) -> None:
     last_round = None
-    while True:
-        its_round, work, task = line.recv()
+    while request := tasks.get():
+        its_round, work, task = pickle.loads(request)
         if its_round != last_round:
-            hang_up_idle()  # the code that the last campaign tested
+            close_idle()  # the code that the last campaign tested
             last_round = its_round
         try:
-            line.send(guarded(work, task))
+            result = guarded(work, task)
         except InputError as error:
-            line.send(error)
+            result = error
+        write_message(replies, pickle.dumps(result))
 
 
-def _await_the_end() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+def _listen(requests: IO[bytes], tasks: SimpleQueue[bytes]) -> None:
+    while request := read_message(requests):
+        tasks.put(request)
+    if hasattr(signal, "pthread_kill"):  # which also ends a wait in a system call
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+    else:
+        signal.raise_signal(signal.SIGTERM)
+    tasks.put(b"")
     time.sleep(_PARTING_SECONDS)
-    os.killpg(os.getpid(), signal.SIGKILL)  # a solver in native code heeds no handler
+    kill_group_of(os.getpid())  # a solver in native code heeds no handler
+    os._exit(1)
 
 
 def _unwind(*_: object) -> None:

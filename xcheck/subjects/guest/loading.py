@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import functools
 import inspect
+import io
 import linecache
 import os
 import pickle
@@ -13,6 +14,8 @@ import types
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any, cast
+
+from .asserting import passing_silently
 
 _STANDARD_LIBRARY = os.path.dirname(os.__file__) + os.sep
 
@@ -37,12 +40,15 @@ def load(target: dict[str, Any]) -> Callable[..., object]:
 
         function: object = fairpyx_allocator(target["fairpyx"])
     elif "pickle" in target:
+        for path, source in target["sources"].items():
+            _remember(path, source)
         function = pickle.loads(base64.b64decode(target["pickle"]))
     else:
         holder: Any = _run_file(target) if "file" in target else import_module(target["module"])
         function = functools.reduce(getattr, target["name"].split("."), holder)
     _check_signature(function, target["parameters"])
-    return cast("Callable[..., object]", function)
+    checked = cast("Callable[..., object]", function)
+    return passing_silently(checked) if target["is_predicate"] else checked
 
 
 def source_stamps() -> dict[str, list[int]]:
@@ -66,9 +72,14 @@ def _run_file(target: dict[str, Any]) -> types.ModuleType:
         name = name.replace(".", "_") + "_under_test"
     module = sys.modules[name] = types.ModuleType(name)
     module.__file__, module.__package__ = path, _package_around(path)
-    linecache.cache[path] = (len(source), None, source.splitlines(True), path)
+    _remember(path, source)
     exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
     return module
+
+
+def _remember(path: str, source: str) -> None:
+    """For tracebacks. Only a line feed ends a line of source."""
+    linecache.cache[path] = (len(source), None, list(io.StringIO(source)), path)
 
 
 def _package_around(path: str) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Callable, KeysView, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from . import draws
+from . import draws, reads
 from .failures import described
 from .greeting import GREETING
 from .loading import load, source_stamps
@@ -27,11 +27,14 @@ def main() -> None:
     replies.write(b"\n" + GREETING + b"\n")
     replies.flush()
 
-    def send(reply: object) -> None:
+    def send(reply: dict[str, Any]) -> None:
+        if news := reads.news():
+            reply = {**reply, "reads": news}
         replies.write(json.dumps(reply).encode() + b"\n")
         replies.flush()
 
     draws.install()
+    reads.install()
     try:
         function = load(json.loads(requests.readline()))
     except BaseException as error:
@@ -48,6 +51,8 @@ def main() -> None:
             from .twin_run import twin_run
 
             send({"value": twin_run(partial(attempt, function), **request["symbolic"])})
+        elif "states" in request:
+            send({"value": {read: reads.state_of(read) for read in request["states"]}})
         else:
             send({"value": source_stamps()})
 

@@ -1,6 +1,6 @@
 """Runs a program, and kills it and all that it started once it ends or xcheck lets go.
 
-This file is run as a script: `keeper.py LIFELINE PROGRAM [ARGUMENT...]`. LIFELINE is a socket's
+This file is run as a script: `supervisor.py LINK PROGRAM [ARGUMENT...]`. LINK is a socket's
 descriptor. It gets one line when the program starts, with its process id or why it cannot start,
 and one with its exit status. It closes when xcheck ends, even by SIGKILL.
 """
@@ -17,8 +17,8 @@ _PR_SET_CHILD_SUBREAPER = 36
 
 
 def main() -> None:
-    lifeline, words = int(sys.argv[1]), sys.argv[2:]
-    os.set_inheritable(lifeline, False)
+    link, words = int(sys.argv[1]), sys.argv[2:]
+    os.set_inheritable(link, False)
     if sys.platform == "linux":  # orphans come to us, even those that left the process group
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # shrinking repeats a crash many times
@@ -29,15 +29,15 @@ def main() -> None:
             words[0], words, os.environ, setsid=True, setsigdef=ignored_by_python
         )
     except (OSError, ValueError) as error:
-        _tell(lifeline, getattr(error, "strerror", None) or error)
+        _tell(link, getattr(error, "strerror", None) or error)
         return
     try:
-        _tell(lifeline, program)
-        status = _watch(program, lifeline, signals)
+        _tell(link, program)
+        status = _watch(program, link, signals)
     finally:
         _kill_all(program)
     if status is not None:
-        _tell(lifeline, status)
+        _tell(link, status)
 
 
 def _pipe_of_signals() -> int:
@@ -50,17 +50,17 @@ def _pipe_of_signals() -> int:
     return reading
 
 
-def _tell(lifeline: int, news: object) -> None:
+def _tell(link: int, news: object) -> None:
     with suppress(OSError):
-        os.write(lifeline, f"{news}\n".encode())
+        os.write(link, f"{news}\n".encode())
 
 
-def _watch(program: int, lifeline: int, signals: int) -> int | None:
+def _watch(program: int, link: int, signals: int) -> int | None:
     """The program's exit status, or None if we are told to stop first."""
     poll = select.poll()
-    poll.register(lifeline, select.POLLIN)
+    poll.register(link, select.POLLIN)
     poll.register(signals, select.POLLIN)
-    while lifeline not in dict(poll.poll()) and signal.SIGTERM not in os.read(signals, 4096):
+    while link not in dict(poll.poll()) and signal.SIGTERM not in os.read(signals, 4096):
         while (ended := os.waitpid(-1, os.WNOHANG))[0]:
             if ended[0] == program:
                 return os.waitstatus_to_exitcode(ended[1])

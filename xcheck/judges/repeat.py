@@ -1,0 +1,74 @@
+"""Tries a finding again, in the circumstances that it records."""
+
+from collections import deque
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, replace
+
+from xcheck.allocators.registry import is_built_in
+from xcheck.judges.direct import DirectJudge
+from xcheck.judges.existence import ExistenceJudge
+from xcheck.judges.outcome import Judge, Outcome, outcome_of
+from xcheck.judges.users_mwis import MWIS
+from xcheck.model.deadline import Deadline
+from xcheck.model.finding import Finding, Kind
+from xcheck.model.instance import Instance
+from xcheck.properties.catalogue import DEFAULT_PROPERTY, basic_parts, is_property
+from xcheck.subjects.running import restart
+from xcheck.subjects.subject import Subject
+
+_FLAKY_TRIES = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    """Each instance gets new processes, with the finding's hash seed, earlier calls and draws."""
+
+    subject: Subject
+    finding: Finding
+    persistent: bool = True  # try again and again, if the finding has an element of chance
+
+    def outcomes(
+        self, instances: Sequence[Instance], deadline: Deadline
+    ) -> Generator[Outcome, None, None]:
+        old, subject = self.finding, subject_for(self.finding, self.subject)
+        recorded = judge_of(old, subject.with_draws(old.draws or None))
+        by_chance = judge_of(old, subject.with_draws(None))
+        for instance in instances:
+            restart(subject.hooks)
+            deque(recorded.outcomes(old.earlier_calls, deadline), maxlen=0)
+            outcome = outcome_of(recorded, instance, deadline)
+            # Code that has been edited may give the old draws another meaning.
+            for _ in range(_FLAKY_TRIES if self.persistent and (old.flaky or old.draws) else 0):
+                if outcome.findings or outcome.undecided:
+                    break
+                outcome = outcome_of(by_chance, instance, deadline)
+            yield outcome
+
+
+def judge_of(finding: Finding, subject: Subject) -> Judge:
+    return ExistenceJudge(subject) if finding.kind is Kind.NONEXISTENCE else DirectJudge(subject)
+
+
+def subject_for(old: Finding, given: Subject) -> Subject:
+    """The code that is given, with the built-in choices and the hash seed of the finding."""
+    names = [*old.properties, *at_stake(old)]
+    asked = list(filter(is_property, old.properties))
+    covered = basic_parts(asked) + ("feasible",) * bool(asked)
+    asked += [name for name in at_stake(old) if is_property(name) and name not in covered]
+    asked = [*asked, *given.asked] or ["feasible" if names else DEFAULT_PROPERTY]
+    allocator = given.allocator
+    if allocator is None and old.allocator is not None and is_built_in(old.allocator):
+        allocator = old.allocator
+    subject = replace(given, allocator=allocator, asked=tuple(dict.fromkeys(asked)))
+    if old.hash_seed is not None:
+        subject = subject.with_hash_seed(old.hash_seed)
+    return replace(subject, allocator=None) if old.property == MWIS else replace(subject, mwis=None)
+
+
+def at_stake(old: Finding) -> tuple[str, ...]:
+    """The properties without which a pass would say nothing about the finding."""
+    if old.kind is Kind.NONEXISTENCE:
+        return old.properties or tuple((old.property or DEFAULT_PROPERTY).split(" and "))
+    if old.property is None and old.kind is Kind.VIOLATION:
+        return old.properties or (DEFAULT_PROPERTY,)
+    return () if old.property is None else (old.property,)

@@ -1,0 +1,43 @@
+"""What the user's code has read besides its arguments, and whether that has changed since."""
+
+from contextlib import suppress
+
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
+from xcheck.subjects.function import Function
+from xcheck.subjects.guest.reads import UNSEEN
+from xcheck.subjects.running import conversation
+from xcheck.subjects.subject import Subject
+
+Reads = dict[str, str]  # from "HOOK KIND OBJECT" to its state; see guest/reads.py
+
+_PATIENCE = 60.0  # seconds
+
+
+def reads_of(subject: Subject) -> Reads:
+    """So far in this run, by all the processes that this worker has had."""
+    return {
+        f"{number} {read}": state
+        for number, hook in enumerate(subject.hooks)
+        for read, state in conversation(hook).reads.items()
+    }
+
+
+def why_outdated(saved: Reads, subject: Subject, deadline: Deadline) -> str | None:
+    """None if the code would read just the same again."""
+    for number, hook in enumerate(subject.hooks):
+        prefix, guest = f"{number} ", conversation(hook)
+        old = {key.removeprefix(prefix): saved[key] for key in saved if key.startswith(prefix)}
+        for kind, _, doing in (read.partition(" ") for read in old):
+            if kind == UNSEEN:
+                return f"{hook.label} {doing}, so xcheck cannot see all that it reads"
+        now = None
+        with suppress(Undecided):
+            if isinstance(guest, Function):
+                now = guest.ask({"states": list(old)}, _PATIENCE, deadline)
+        if not isinstance(now, dict):
+            return f"what {hook.label} reads could not be looked at"
+        for read, state in old.items():
+            if now[read] != state:
+                return f"the {read.strip()}, which {hook.label} uses, has changed"
+    return None
