@@ -652,11 +652,8 @@ def assume_a_breach(facts: Definitions, symmetries: list[Symmetry]) -> None:
 
     def image(allocation: Allocation, students: Row, courses: Row) -> Allocation:
         facts.spend(1)
-        return tuple(tuple(sorted([courses[j] for j in allocation[i]])) for i in back[students])
+        return tuple(tuple(j for j, k in enumerate(courses) if k in allocation[i]) for i in students)
 
-    back = {
-        students: sorted(range(facts.n), key=students.__getitem__) for students, _ in symmetries
-    }
     breaches = []
     for allocation in facts.allocations(range(facts.n)):
         if all(allocation <= image(allocation, *one) for one in symmetries):
@@ -697,9 +694,7 @@ def check_chain(facts: Formulas, clause: Row, chain: Row) -> None:
     """Were the clause false, each clause of the chain would force a formula, and the last fail."""
     false, left = set(clause), [TRUE]
     for number in chain:
-        cited = facts.clauses[number]
-        facts.work += len(cited) // 64
-        left = [one for one in cited if one not in false and -one not in facts.facts]
+        left = [one for one in facts.clauses[number] if one not in false and -one not in facts.facts]
         require(len(left) <= 1, "a clause of a chain forces nothing")
         false.update([-one for one in left])
     require(not left, "a chain ends without a contradiction")
@@ -757,16 +752,17 @@ class Checker:
             self.claim = Claim(first)
             self.on_claim(self.claim)
         require(first == self.claim.line, "a shard does not start with the same claim")
-        before = len(self.proved)
+        done: set[Case] = set()
         while type(line := next(lines, None)) is not dict or set(line) != {"shard", "cases"}:
             require(line is not None, "the file is cut short")
             facts = counterexample(self.claim, line)
-            require(facts.case not in self.proved, "a case is repeated")
+            require(facts.case not in done, "a case is repeated")
             require(len(self.proved) < MAX_CASES, "there are too many cases", Unreadable)
             while not check_step(facts, next(lines, None)):
                 pass
+            done.add(facts.case)
             self.proved.add(facts.case)
-        require(line["cases"] == len(self.proved) - before, "the number of cases is wrong")
+        require(line["cases"] == len(done), "the number of cases is wrong")
         number, of = numbers(line["shard"], 1, MAX_CASES, 2)
         require(number <= of and (number, of) not in self.shards, "a shard is repeated or unknown")
         self.shards.add((number, of))

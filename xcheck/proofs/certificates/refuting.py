@@ -60,6 +60,8 @@ class _Search:
         self._is_linear = [False] * size
         for k in facts.inequality:
             self._is_linear[k] = self._is_linear[-k] = True
+        used = {abs(one) for number in self._inputs for one in self.clauses[number]}
+        self._choices = sorted(used & set(facts.inequality))  # what may be decided
         self._true, self._level, self._reason = [False] * size, [0] * size, [0] * size
         self._watchers: list[list[int]] = [[] for _ in range(size)]
         self._trail: list[int] = []
@@ -232,9 +234,7 @@ class _Search:
     def _requeue(self) -> None:
         self._activity, self._bump = [one / self._bump for one in self._activity], 1.0
         self._queued = [True] * len(self._queued)
-        self._queue = [
-            (-one, k) for k, one in enumerate(self._activity) if one and self._is_linear[k]
-        ]
+        self._queue = [(-self._activity[k], k) for k in self._choices]
         heapify(self._queue)
 
     def _forget(self) -> None:

@@ -113,11 +113,13 @@ class Certificate:
     def _pieces(self) -> Iterator[bytes]:
         """Each case's steps were checked as they were made. That leaves the cover."""
         yield encoded(self._claim.line)
-        cases = []
+        cases: set[verify.Case] = set()
         for (proof,) in self._open().execute("SELECT proof FROM proofs ORDER BY number"):
             lines = zlib.decompress(proof)
-            cases.append(verify.read_case(self._claim, json.loads(lines[: lines.index(b"\n")])))
-            yield lines
+            case = verify.read_case(self._claim, json.loads(lines[: lines.index(b"\n")]))
+            if case not in cases:  # shapes may differ only in caps that cannot bind
+                cases.add(case)
+                yield lines
         if self._shard.of == 1:
             verify.check_cover(self._claim, cases)
         yield encoded({"shard": self._shard, "cases": len(cases)})
