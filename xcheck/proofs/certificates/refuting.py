@@ -163,7 +163,11 @@ class _Search:
             self._checked = len(self._linear)
             return None
         terms = sorted(weights, key=self._level.__getitem__, reverse=True)
-        return self._derive("sum", [-one for one in terms], [weights[one] for one in terms])
+        number = self._derive("sum", [-one for one in terms], [weights[one] for one in terms])
+        if len(terms) > 1:
+            self._watch(number)
+            self._last_use[number] = number
+        return number
 
     def _decide(self) -> None:
         """Follows the simplex's point, so that a decision itself never needs a pivot."""
@@ -202,6 +206,10 @@ class _Search:
             self._activity[abs(one)] += self._bump
             self._queued[abs(one)] = False
         self._bump /= _DECAY
+        if len(chain) == 1 and conflict in self._last_use and earlier:  # nothing new to say
+            self._undo(max(self._level[one] for one in earlier))
+            self._assign(-formula, conflict)
+            return
         implied = {one for one in earlier if self._is_implied(one, seen)}
         if implied:
             chain += [self._reason[one] for one in reversed(self._trail) if one in implied]
