@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from xcheck.api.campaigns import claims, fuzz, replay
+    from xcheck.api.certificates import VerifyResult, verify_certificate
     from xcheck.api.proving import hunt, prove
     from xcheck.api.single import allocate, check, mwis, search
+    from xcheck.api.tables import ImportResult, import_tables
     from xcheck.api.testing import assert_fair, generate, instances
     from xcheck.formats.instance_writer import plain_form
     from xcheck.formats.load import load_instance
@@ -31,11 +33,13 @@ __all__ = [
     "CheckResult",
     "ClaimsResult",
     "Finding",
+    "ImportResult",
     "InputError",
     "Instance",
     "MwisResult",
     "SearchResult",
     "Verdict",
+    "VerifyResult",
     "Violation",
     "allocate",
     "assert_fair",
@@ -44,6 +48,7 @@ __all__ = [
     "fuzz",
     "generate",
     "hunt",
+    "import_tables",
     "instances",
     "load_instance",
     "mwis",
@@ -51,11 +56,14 @@ __all__ = [
     "prove",
     "replay",
     "search",
+    "verify_certificate",
 ]
 _HOMES = {
     "api.campaigns": ("claims", "fuzz", "replay"),
+    "api.certificates": ("VerifyResult", "verify_certificate"),
     "api.proving": ("hunt", "prove"),
     "api.single": ("allocate", "check", "mwis", "search"),
+    "api.tables": ("ImportResult", "import_tables"),
     "api.testing": ("assert_fair", "generate", "instances"),
     "formats.instance_writer": ("plain_form",),
     "formats.load": ("load_instance",),

@@ -27,9 +27,11 @@ POSITIONAL = {
     "assert_fair": "instance allocation properties",
     "load_instance": "source",
     "plain_form": "instance",
+    "verify_certificate": "path",
+    "import_tables": "courses students out",
 }
 TYPES = "CampaignResult CheckResult ClaimsResult Finding InputError Instance MwisResult"
-TYPES += " SearchResult Verdict Violation"
+TYPES += " SearchResult Verdict ImportResult VerifyResult Violation"
 
 
 def test_the_public_names():

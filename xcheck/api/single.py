@@ -38,10 +38,12 @@ def allocate(
     timeout: float = TIMEOUT,
 ) -> CheckResult:
     """Runs an allocator, by default `auto`, and checks its result."""
-    deadline, loaded = deadline_of(time), load_instance(instance)
+    deadline = deadline_of(time)
     subject = subject_of(
         allocator, properties, command=command, python=python, timeout=timeout, echo=True
     )
+    if isinstance(loaded := checking.read_in_time(instance, subject, deadline), CheckResult):
+        return loaded
     with hosting(subject.hooks, deadline):
         return checking.allocate(loaded, subject, deadline, trace=trace)
 
@@ -56,9 +58,10 @@ def check(
     timeout: float = TIMEOUT,
 ) -> CheckResult:
     """Checks an allocation, by default for `ef1-cc+`, with a witness for each failure."""
-    deadline, loaded = deadline_of(time), load_instance(instance)
+    deadline, subject = deadline_of(time), subject_of(None, properties, timeout=timeout, echo=True)
+    if isinstance(loaded := checking.read_in_time(instance, subject, deadline), CheckResult):
+        return loaded
     bundles = load_allocation(allocation, loaded)
-    subject = subject_of(None, properties, timeout=timeout, echo=True)
     with hosting(subject.hooks, deadline):
         return checking.check(loaded, bundles, subject, deadline)
 

@@ -13,8 +13,11 @@ _DEFAULT = Family(Bounds(1, 2), Bounds(1, 4), Bounds(1, 3), utility=Bounds(0, 10
 
 
 def prove_given(subject: Subject, options: Mapping[str, object], run: Run) -> CampaignResult:
-    given, asked = " and ".join(subject.given), " and ".join(subject.properties)
+    given = " and ".join(subject.given)
     family = _DEFAULT.having(options)
     where = instances_of(subject, family).rstrip(",")
-    claim = f"every allocation that is {given} is also {asked}, on {where}"
+
+    def claim(asked: str) -> str:
+        return f"every allocation that is {given} is also {asked}, on {where}"
+
     return settle_family("prove", given_case, claim, subject, family, run)

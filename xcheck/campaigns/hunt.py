@@ -14,6 +14,9 @@ _DEFAULT = Family(Bounds(1, 2), Bounds(1, 4), None, utility=Bounds(0, 1000))
 
 def hunt(subject: Subject, options: Mapping[str, object], run: Run) -> CampaignResult:
     """The subject's timeout is the limit for one case."""
-    family, asked = _DEFAULT.having(options), " and ".join(subject.properties)
-    claim = f"{instances_of(subject, family)} has an allocation that is {asked}"
+    family = _DEFAULT.having(options)
+
+    def claim(asked: str) -> str:
+        return f"{instances_of(subject, family)} has an allocation that is {asked}"
+
     return settle_family("hunt", hunt_case, claim, subject, family, run)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from xcheck.campaigns.conclusion import conclude
 from xcheck.campaigns.sweep import proved, sweep
+from xcheck.campaigns.worst import worst_sentence
 from xcheck.families import shapes
 from xcheck.families.family import Bounds, Family
 from xcheck.model.results import CampaignResult
@@ -43,7 +44,7 @@ def prove(subject: Subject, options: Mapping[str, object], run: Run) -> Campaign
         "paths": result.work,
         "not_varied": not_varied,
     }
-    claim = f"{subject.label} is {' and '.join(subject.properties)} on every instance with {family}"
+    claim = f"{subject.label} is {result.claimed(subject)} on every instance with {family}"
     work = f"{counted(result.cases, 'case')} and {counted(result.work, 'path')}"
     if result.findings:
         statement = f"It is not so that {claim}."
@@ -55,7 +56,10 @@ def prove(subject: Subject, options: Mapping[str, object], run: Run) -> Campaign
             f"{proved(run)} {claim}. That took {work}, from {source}. "
             f"Not varied: {'; '.join(not_varied)}."
         )
-    return conclude("prove", run, statement, result.findings, result.undecided, scope)
+    statement = worst_sentence(result.worst, partial=run.shard.of > 1) + statement
+    return conclude(
+        "prove", run, statement, result.findings, result.undecided, scope, worst=result.worst
+    )
 
 
 def _not_varied(subject: Subject, family: Family) -> list[str]:

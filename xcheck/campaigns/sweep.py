@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import islice
 
 from xcheck.campaigns.checkpoint import Checkpoint
+from xcheck.campaigns.worst import WorstSoFar
 from xcheck.families.family import Family
 from xcheck.families.shapes import Shape
 from xcheck.findings.faults import FaultSet
@@ -13,6 +15,8 @@ from xcheck.findings.store import Store
 from xcheck.formats.places import warn
 from xcheck.model.deadline import OUT_OF_TIME
 from xcheck.model.finding import Finding
+from xcheck.model.results import Worst
+from xcheck.proofs.ratings import with_factor
 from xcheck.proofs.settled import COVERAGE, REALS, Case, Settled
 from xcheck.proofs.tracing import imported_files
 from xcheck.subjects.subject import Subject
@@ -35,6 +39,17 @@ class Sweep:
     findings: tuple[Finding, ...] = ()
     undecided: list[str] = field(default_factory=list)
     open_cases: list[str] = field(default_factory=list)
+    worst: Worst | None = None
+
+    def claimed(self, subject: Subject) -> str:
+        """The properties that the verdict is about, with the factor that `--worst` came to."""
+        if subject.worst and not self.findings:
+            worst = self.worst
+            factor = (
+                Fraction(1) if worst is None else worst.high if worst.low is None else worst.low
+            )
+            subject = with_factor(subject, factor)
+        return " and ".join(subject.properties)
 
     def scope(self, subject: Subject, family: Family, total: int | None) -> dict[str, object]:
         return {
@@ -77,8 +92,12 @@ def sweep(
     result, identity = Sweep(), (subject.fingerprint, family, run.shard)
     # The same name can lead to another file, when the module path has changed.
     files = sorted(imported_files(subject, run.deadline) or ())
-    checkpoint = Checkpoint(run.out, command, (identity, files), run.started)
-    faults = FaultSet(Store(run.out, subject, None, repr((command, identity))), run)
+    checkpoint = Checkpoint(
+        None if subject.worst else run.out, command, (identity, files), run.started
+    )
+    store = Store(run.out, subject, None, repr((command, identity)))
+    faults, worst = FaultSet(store, run), WorstSoFar(settle)
+    settle = worst.settle if subject.worst else settle
     ours = ((k, shape) for k, shape in enumerate(shapes) if run.shard.takes(k))
 
     def unsettled() -> Iterator[Case]:
@@ -92,7 +111,7 @@ def sweep(
                 return
             else:
                 certify, over_reals = run.certificate is not None, result.covers == REALS
-                yield Case(number, shape, subject, run.deadline, certify, over_reals)
+                yield Case(number, shape, subject, run.deadline, certify, over_reals, worst.ratio)
 
     run.observer.begin("cases", total)
     finished = False
@@ -102,6 +121,7 @@ def sweep(
                 for case, settled in answers:
                     if isinstance(settled, Lost):
                         settled = Settled(undecided=[settled.reason])
+                    worst.add(settled)
                     if settled.finding is not None:
                         faults.enter(settled.finding, subject, family)
                         break
@@ -122,6 +142,8 @@ def sweep(
         warn(result.larger)
     if result.cases and result.vacuous and not result.findings and not result.undecided:
         result.undecided.append(_nothing_meets(subject, run))
+    if not result.findings:
+        result.worst = worst.result(subject, family, store, run.overtime, result.undecided)
     return result
 
 

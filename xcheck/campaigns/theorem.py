@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from xcheck.campaigns.conclusion import conclude
 from xcheck.campaigns.sweep import proved, sweep
+from xcheck.campaigns.worst import worst_sentence
 from xcheck.families import shapes
 from xcheck.families.family import Family
 from xcheck.families.graphs import count_distinct, distinct_timetables
@@ -17,7 +18,7 @@ from xcheck.workers.run import Run
 def settle_family(
     command: str,
     settle: Callable[[Case], Settled],
-    claim: str,
+    wording: Callable[[str], str],
     subject: Subject,
     family: Family,
     run: Run,
@@ -37,6 +38,7 @@ def settle_family(
     every = shapes.shapes(family, timetables, ordered=labelled)
     result = sweep(command, settle, every, total, subject, family, run)
     scope = {**result.scope(subject, family, total), "graphs": graphs, "allocations": result.work}
+    claim = wording(result.claimed(subject))
     if result.findings:
         statement = f"It is not so that {claim}."
     elif result.undecided:
@@ -48,7 +50,10 @@ def settle_family(
         statement = f"{proved(run)} {claim}. That took {counted(result.cases, 'case')}{source}."
         if result.covers == REALS:
             statement += f" It covers all real utilities{_signs(family)}."
-    return conclude(command, run, statement, result.findings, result.undecided, scope)
+    statement = worst_sentence(result.worst, partial=run.shard.of > 1) + statement
+    return conclude(
+        command, run, statement, result.findings, result.undecided, scope, worst=result.worst
+    )
 
 
 def instances_of(subject: Subject, family: Family) -> str:

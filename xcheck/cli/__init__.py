@@ -10,12 +10,14 @@ from xcheck.cli import (
     fuzz,
     generate,
     hunt,
+    import_tables,
     mwis,
     properties,
     prove,
     replay,
     search,
     show,
+    verify,
 )
 from xcheck.cli.guard import GuardedGroup
 
@@ -44,8 +46,10 @@ for _module in (
     replay,
     prove,
     hunt,
+    verify,
     claims,
     generate,
+    import_tables,
     show,
     properties,
     completion,

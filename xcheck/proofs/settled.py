@@ -1,9 +1,11 @@
 """One shape's task, and what came of it."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from xcheck.families.shapes import Shape
+from xcheck.findings.worst import Rated
 from xcheck.model.deadline import Deadline
 from xcheck.model.finding import Finding
 from xcheck.subjects.subject import Subject
@@ -20,6 +22,7 @@ class Case:
     deadline: Deadline
     certify: bool = False
     over_reals: bool = True  # False once another case has limited the result to the range
+    worst_so_far: Fraction | None = None  # for `--worst`, the least ratio in any case
 
 
 @dataclass(slots=True)
@@ -35,6 +38,8 @@ class Settled:
     larger: str | None = None  # describes a counterexample outside the range
     notes: frozenset[str] = frozenset()  # what the proof had to vary or assume
     proof: bytes | None = None  # this case's part of a certificate
+    factor: Fraction = Fraction(1)  # for `--worst`, the factor with which it holds
+    rated: Rated | None = None  # an instance worse than the worst so far
 
     @property
     def summary(self) -> list[Any]:

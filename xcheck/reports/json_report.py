@@ -72,7 +72,7 @@ def _check(result: CheckResult) -> Json:
 
 def _offer(instance: Instance, offer: Offer) -> Json:
     return {
-        **_fields(offer, "phase accepted repeats"),
+        **_fields(offer, "phase accepted repeats pending"),
         "student": instance.students[offer.student].id,
         **{
             key: course_ids(instance, getattr(offer, key))

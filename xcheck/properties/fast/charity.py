@@ -2,6 +2,7 @@
 
 from xcheck.model.allocation import Bundle
 from xcheck.model.part import Part
+from xcheck.model.progress import stage
 from xcheck.model.utilities import rated
 from xcheck.properties.fast.best_bundle import best_bundle
 from xcheck.properties.fast.context import Context, Suspects
@@ -14,7 +15,9 @@ def envious_of_charity(context: Context, part: Part) -> Suspects:
         context.bars(part.factor),
     )
     keeping, free, envious = part.name == "stable", set(context.charity), []
+    advance = stage("students checked", len(instance.students))
     for group in instance.alike_students:
+        advance(len(group))
         student = instance.students[group[0]]
         known: dict[Bundle, tuple[int, Bundle]] = {}
         for i in group:

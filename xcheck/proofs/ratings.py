@@ -1,0 +1,72 @@
+"""The exact ratio on one instance, for each kind of question that `--worst` goes with."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from xcheck.engines.portfolio import Portfolio
+from xcheck.findings.worst import Rate, Rated, allocator_rate
+from xcheck.judges.given import GivenJudge
+from xcheck.judges.outcome import outcome_of
+from xcheck.judges.search import search
+from xcheck.model.allocation import NamedAllocation, indexed
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Undecided
+from xcheck.model.instance import Instance
+from xcheck.model.verdict import Verdict
+from xcheck.properties.checker import ratio
+from xcheck.subjects.subject import Subject
+
+
+def with_factor(subject: Subject, factor: Fraction) -> Subject:
+    """The ordinary question, which also asks for that factor of the `--worst` property."""
+    scaled = [f"{factor}-" * (factor != 1) + str(subject.worst)] if factor else []
+    return replace(subject, asked=(*subject.asked, *scaled) or ("feasible",), worst=None)
+
+
+def just_above(value: Fraction, students: int, total: int) -> Fraction:
+    """No instance whose utilities add up to at most `total` has a ratio between the two."""
+    return value + Fraction(1, value.denominator * (students * total + 1))
+
+
+def rating(
+    subject: Subject, instance: Instance, held: NamedAllocation, deadline: Deadline
+) -> Rated:
+    allocation, portfolio = indexed(instance, held), Portfolio(deadline=deadline, confirm=False)
+    return Rated(ratio(instance, allocation, str(subject.worst), portfolio), instance, allocation)
+
+
+def rate_of(subject: Subject, deadline: Deadline) -> Rate:
+    if subject.allocator is not None:
+        return allocator_rate(subject, deadline)
+    rate = _worst_given if subject.given else _best_possible
+    return lambda instance: rate(subject, instance, deadline)
+
+
+def _worst_given(subject: Subject, instance: Instance, deadline: Deadline) -> Rated | None:
+    """Asks for a still worse allocation until there is none. None if all have a ratio of 1."""
+    alone, worst = replace(subject, asked=(), own_properties=()), None
+    while factor := Fraction(1) if worst is None else worst.ratio:
+        outcome = outcome_of(GivenJudge(with_factor(alone, factor)), instance, deadline)
+        if not outcome.findings and not outcome.undecided:
+            break
+        if not outcome.findings or not outcome.findings[0].speaks_for_itself:
+            raise Undecided([*outcome.undecided, *(one.message for one in outcome.findings)][0])
+        worst = rating(subject, instance, outcome.findings[0].allocation or {}, deadline)
+    return worst
+
+
+def _best_possible(subject: Subject, instance: Instance, deadline: Deadline) -> Rated | None:
+    """Asks for a still better allocation until there is none. None if none has the properties."""
+    portfolio = Portfolio(deadline=deadline, confirm=False)
+    total = sum(sum(student.utilities) for student in instance.students)
+    best, factor = None, Fraction(0)
+    while factor <= 1:
+        result = search(instance, with_factor(subject, factor), portfolio)
+        if result.verdict is Verdict.NONE:
+            break
+        if result.allocation is None:
+            reasons = [*(one.message for one in result.findings), *result.abstained.values()]
+            raise Undecided(reasons[0])
+        best = rating(subject, instance, result.allocation, deadline)
+        factor = just_above(best.ratio, len(instance.students), total)
+    return best
