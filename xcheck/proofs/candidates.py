@@ -46,7 +46,7 @@ class Candidates:
         return map(_allocation, self._rows)
 
     def at(self, instance: Instance) -> Iterator[Allocation]:
-        """Those that leave the worst-off student best off come first: they stay fair longest."""
+        """Small, even bundles come first, then the best worst share: they are the hardest to break."""
         deadline = self._deadline
         if self._rows is None:
             verify = verifier(instance, self._parts, Portfolio(deadline=deadline, confirm=False))
@@ -59,8 +59,12 @@ class Candidates:
         rows = _having(space, self._rows, [part for part in self._parts if part not in STRUCTURAL])
         totals = [sum(map(abs, student.utilities)) or 1 for student in instance.students]
         least = (space.own(rows) / np.array(totals)).min(axis=1, initial=np.inf)
-        for index in np.argsort(-least, kind="stable"):
+        sizes = np.square(np.bitwise_count(rows), dtype=np.int64).sum(axis=1)
+        for index in np.lexsort((-least, sizes)):
             yield _allocation(rows[index])
+
+    def __len__(self) -> int:
+        return 0 if self._rows is None else len(self._rows)
 
     @property
     def are_listed(self) -> bool:

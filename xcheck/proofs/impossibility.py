@@ -22,7 +22,7 @@ from xcheck.proofs.settled import Case, Settled
 from xcheck.properties.conditions import Conditions
 from xcheck.subjects.subject import DEFAULT_TIMEOUT, Subject
 
-_ADDED = 8  # allocations, in each round
+_ADDED = 10  # allocations, in each round
 
 
 def hunt_case(case: Case) -> Settled:
@@ -45,15 +45,13 @@ class _Existence(Question):
         self.judge: Judge = ExistenceJudge(case.subject, ("brute",))
         self._allocations: list[Allocation] = []
         self._symmetries: list[symmetry.Symmetry] = []
-
-    @property
-    def work(self) -> int:
-        return len(self._allocations)
+        self.work = 0
 
     def questions(self) -> list[Question]:
         shape, subject, deadline = self.case.shape, self.case.subject, self.case.deadline
         anonymous = not subject.own_properties
         self._candidates = Candidates(shape, subject.parts, deadline, anonymous=anonymous)
+        self.work = len(self._candidates)
         if not self._candidates.are_listed:
             self.judge = ExistenceJudge(subject)
         self._conditions = Conditions(shape.instance, shape.unknowns, shape.box.signs, deadline)

@@ -3,7 +3,6 @@
 import math
 import threading
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import lru_cache
 
 import z3
@@ -12,9 +11,16 @@ from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.linear import Box, Constraint, Demand, Point, satisfies
 
-# The older simplex is three times faster on these few unknowns, with every atom in play.
-_OPTIONS = {"arith.solver": 2, "relevancy": 0, "ctrl_c": False}
+_OPTIONS = {
+    "arith.solver": 2,  # the older simplex is three times faster on so few unknowns
+    "relevancy": 0,
+    "arith.propagate_eqs": False,
+    "arith.eager_eq_axioms": False,
+    "auto_config": False,
+    "ctrl_c": False,  # or Z3 would swallow it
+}
 _POLL_SECONDS = 0.1
+_MOST_KEPT = 4
 _ROUND_EFFORT = 10_000  # stands for the caller's work between two proposals
 
 
@@ -25,14 +31,11 @@ class Z3Search:
     reads the same as over the integers, and a solution is returned in whole numbers.
     """
 
-    def __init__(self, box: Box, *, reals: bool, effort: int | None = None) -> None:
-        """`effort` limits one question, in Z3's own units, which do not depend on the machine."""
-        # A context of its own makes the answers independent of earlier questions.
+    def __init__(self, box: Box, *, reals: bool) -> None:
         self._context = z3.Context()
         self._solver = z3.SimpleSolver(ctx=self._context)
         self._solver.set(**_OPTIONS)
-        self._effort, self._allowed = effort, 0
-        self._demands: list[Demand] = []
+        self._box, self._reals = box, reals
         self._text: list[str] = []  # SMT-LIB, which Z3 reads far faster than Python builds terms
         for k in range(box.size):
             self._text.append(f"(declare-const u{k} {'Real' if reals else 'Int'})")
@@ -42,46 +45,66 @@ class Z3Search:
                 self._text.append(f"(assert (<= u{k} {_number(box.high)}))")
         self._send()
         unknown = z3.Real if reals else z3.Int
-        self._unknowns = [unknown(f"u{k}", self._context) for k in range(box.size)]
+        self._unknowns = [unknown(f"u{k}", self._context).decl() for k in range(box.size)]
+        self._allowed: int | None = None
+        self.is_spoilt = False  # a question was cut short, which Z3 may not recover from
+
+    def begin(self, effort: int | None = None) -> None:
+        """A new question. `effort` limits it in Z3's own units, the same on every machine."""
+        if effort is None and self._allowed is not None:
+            self._solver.set(rlimit=0)
+        self._allowed = None if effort is None else self._spent() + effort
+        self._demands: list[Demand] = []
+        self._restate(self._box.low + self._box.high if self._reals else 0)
 
     def require_one_of(self, ways: Demand) -> None:
-        """All the constraints of at least one way."""
         self._demands.append(ways)
-        options = [_joined("and", "true", list(map(_atom, way))) for way in ways]
-        self._text.append(f"(assert {_joined('or', 'false', options)})")
-
-    def start_over(self) -> None:
-        """Begins a question, with no demands."""
-        if self._solver.num_scopes():
-            self._solver.pop()
-        self._solver.push()
-        self._text, self._demands = [], []
-        if self._effort is not None:
-            self._allowed = self._spent() + self._effort
+        if any(not bound and self._sign * sum(row) < 0 for way in ways for row, bound in way):
+            self._restate(0)
+        else:
+            self._text.append(_assertion(ways))
 
     def find(self, deadline: Deadline) -> Point | None:
         deadline.check()
+        self.is_spoilt = True
         self._send()
-        if self._effort is not None:
+        if self._allowed is not None:
             self._allowed -= _ROUND_EFFORT
             self._solver.set(rlimit=max(1, self._allowed - self._spent()))
         answer = self._check(deadline)
-        if answer == z3.unsat:
-            return None
-        if answer != z3.sat:
+        if answer not in (z3.sat, z3.unsat):
             raise Undecided(f"Z3 gave up: {self._solver.reason_unknown()}")
-        model = self._solver.model()
-        values = [Fraction(model.eval(one, True).as_string()) for one in self._unknowns]
-        scale = math.lcm(*(value.denominator for value in values))
-        point = tuple(int(value * scale) for value in values)
-        if not all(satisfies(point, ways) for ways in self._demands):
+        self.is_spoilt = False
+        point = self._point() if answer == z3.sat else None
+        if point is not None and not all(satisfies(point, ways) for ways in self._demands):
             sides = {"z3": list(point), "direct": "they do not meet the conditions"}
             raise Disagreement("the utilities from Z3", sides)
         return point
 
+    def _restate(self, sign: int) -> None:
+        """With a `sign`, no utility is 0, which is faster.
+
+        That loses no solution as long as moving all utilities a little that way breaks nothing.
+        """
+        if self._solver.num_scopes():
+            self._solver.pop()
+        self._solver.push()
+        self._sign, self._text = sign, list(map(_assertion, self._demands))
+        for k in range(self._box.size) if sign else ():
+            self._text.append(f"(assert ({'>=' if sign > 0 else '<='} u{k} {_number(sign)}))")
+
+    def _point(self) -> Point:
+        model, context, ratios = self._solver.model(), self._context.ref(), []
+        for unknown in self._unknowns:
+            value = z3.Z3_model_get_const_interp(context, model.model, unknown.ast)
+            text = z3.Z3_get_numeral_string(context, value) if value else str(self._box.centre)
+            top, _, bottom = text.partition("/")
+            ratios.append((int(top), int(bottom or 1)))
+        scale = math.lcm(*(bottom for _, bottom in ratios))
+        return tuple(top * scale // bottom for top, bottom in ratios)
+
     def _spent(self) -> int:
-        figures = self._solver.statistics()
-        return int(figures.get_key_value("rlimit count"))
+        return int(self._solver.statistics().get_key_value("rlimit count"))
 
     def _send(self) -> None:
         self._solver.from_string("".join(self._text))
@@ -89,26 +112,48 @@ class Z3Search:
 
     def _check(self, deadline: Deadline) -> object:
         """In a thread, since Python handles no signal while Z3 runs in the main one."""
-        answers, done = list[object](), threading.Event()
+        answers, done = [z3.unknown], threading.Event()
 
         def solve() -> None:
             try:
-                answers.append(self._solver.check())
+                answers[0] = self._solver.check()
             except z3.Z3Exception:
-                answers.append(z3.unknown)
+                pass
             finally:
                 done.set()
 
-        threading.Thread(target=solve, daemon=True).start()
+        thread = threading.Thread(target=solve, daemon=True)
         try:
+            thread.start()
             while not done.wait(min(_POLL_SECONDS, deadline.remaining)):
                 if deadline.passed:
                     raise Undecided(OUT_OF_TIME)
         finally:
-            while not done.is_set():
+            while thread.ident is not None and not done.is_set():
                 self._context.interrupt()
                 done.wait(_POLL_SECONDS)
         return answers[0]
+
+
+class Searches:
+    """Keeps a search for each box, since making one costs as much as a small question."""
+
+    def __init__(self) -> None:
+        self._kept: dict[tuple[Box, bool], Z3Search] = {}
+
+    def of(self, box: Box, *, reals: bool) -> Z3Search:
+        search = self._kept.pop((box, reals), None)
+        if search is None or search.is_spoilt:
+            search = Z3Search(box, reals=reals)
+        if len(self._kept) == _MOST_KEPT:
+            del self._kept[next(iter(self._kept))]
+        self._kept[box, reals] = search
+        return search
+
+
+def _assertion(ways: Demand) -> str:
+    options = [_joined("and", "true", list(map(_atom, way))) for way in ways]
+    return f"(assert {_joined('or', 'false', options)})"
 
 
 @lru_cache(maxsize=2**16)

@@ -1,7 +1,10 @@
 """Settles a claim about one shape: over the reals if it can, and always in the range asked for."""
 
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import product
 from random import Random
 from typing import Protocol
@@ -16,21 +19,20 @@ from xcheck.model.finding import Finding, Kind
 from xcheck.model.linear import Box, Point, meets
 from xcheck.model.part import parse_part
 from xcheck.proofs.questions import Question, UsersCode
-from xcheck.proofs.reals import Z3Search
+from xcheck.proofs.reals import Searches
 from xcheck.proofs.settled import REALS, Case, Settled
 from xcheck.properties.catalogue import PROPERTIES
 
 _NARROW = 8  # a range no wider can be far easier than the reals
 _EFFORT = 2_000_000  # for what the verdict can do without; some tenths of a second
 _RADII = (1, 2, 3, 4, 6, 9, 14, 20, 40, 100)  # tried in turn, for a small counterexample
+_REPEATED_SECONDS = 2.0
 _MOST_TRIALS, _SAMPLES = 10_000, 100
 
 
 class Claim(Protocol):
     judge: Judge  # finds what is wrong with a counterexample, on plain integers
-
-    @property
-    def work(self) -> int: ...
+    work: int  # the allocations in question
 
     def questions(self) -> Sequence[Question]:
         """The counterexamples are the answers to these, up to symmetry."""
@@ -43,8 +45,25 @@ class Claim(Protocol):
 
 
 def settle(case: Case, claim_of: Callable[[Case, UsersCode], Claim]) -> Settled:
+    started = time.process_time()
+    settled = _settle(case, claim_of, _shared_searches(threading.get_ident()))
+    if (settled.finding or settled.larger) and time.process_time() - started < _REPEATED_SECONDS:
+        # What Z3 proposes depends on what this worker asked it before; the result should not.
+        again = _settle(case, claim_of, Searches())
+        return again if again.finding or again.larger else settled
+    return settled
+
+
+@lru_cache(maxsize=16)
+def _shared_searches(thread: int) -> Searches:
+    return Searches()
+
+
+def _settle(
+    case: Case, claim_of: Callable[[Case, UsersCode], Claim], searches: Searches
+) -> Settled:
     code = UsersCode(case)
-    refuter = _Refuter(case, claim_of(case, code), code)
+    refuter = _Refuter(case, claim_of(case, code), code, searches)
     settled = refuter.settled
     try:
         refuter.run()
@@ -60,9 +79,9 @@ def settle(case: Case, claim_of: Callable[[Case, UsersCode], Claim]) -> Settled:
 
 
 class _Refuter:
-    def __init__(self, case: Case, claim: Claim, code: UsersCode) -> None:
+    def __init__(self, case: Case, claim: Claim, code: UsersCode, searches: Searches) -> None:
         self._case, self.claim, self._code, self._box = case, claim, code, case.shape.box
-        self.settled = Settled()
+        self._searches, self.settled = searches, Settled()
         self.point: Point = (self._box.centre,) * self._box.size  # the latest proposal
 
     def run(self) -> None:
@@ -108,10 +127,9 @@ class _Refuter:
         self, questions: Iterable[Question], box: Box | None, effort: int | None = None
     ) -> Point | None:
         """To the first question that has one. No box means the reals."""
-        search = None
         for question in questions:
-            search = search or Z3Search(box or self._box.signs, reals=box is None, effort=effort)
-            search.start_over()
+            search = self._searches.of(box or self._box.signs, reals=box is None)
+            search.begin(effort)
             demands = question.demands
             while all(demands):
                 for demand in demands:
