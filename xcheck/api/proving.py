@@ -5,6 +5,7 @@ from typing import Unpack
 
 from xcheck.families.family import FamilyOptions
 from xcheck.formats.files import FilePath
+from xcheck.model.errors import InputError
 from xcheck.model.results import CampaignResult
 from xcheck.model.warnings import with_warnings
 from xcheck.subjects.hook import Code
@@ -37,6 +38,8 @@ def prove(
 
     With `given`, it shows that of every allocation that has the given properties.
     """
+    if certificate is not None and not given:
+        raise InputError("--certificate cannot cover an allocator; use --given, or hunt")
     if given:
         from xcheck.campaigns.given import prove_given as prove
     else:

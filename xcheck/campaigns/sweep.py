@@ -2,29 +2,41 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from itertools import islice
+from typing import Any, Protocol
 
-from xcheck.campaigns.checkpoint import Checkpoint
+from xcheck.campaigns.resuming import Checkpoint
 from xcheck.campaigns.worst import WorstSoFar
 from xcheck.families.family import Family
 from xcheck.families.shapes import Shape
 from xcheck.findings.faults import FaultSet
 from xcheck.findings.store import Store
-from xcheck.formats.places import warn
 from xcheck.model.deadline import OUT_OF_TIME
 from xcheck.model.finding import Finding
 from xcheck.model.results import Worst
+from xcheck.model.warnings import warn
 from xcheck.proofs.ratings import with_factor
 from xcheck.proofs.settled import COVERAGE, REALS, Case, Settled
-from xcheck.proofs.tracing import imported_files
+from xcheck.subjects.reads import reads_of
 from xcheck.subjects.subject import Subject
 from xcheck.workers.pool import Lost
 from xcheck.workers.run import Run
 
 _MOST_LISTED = 1_000  # open cases
 _MOST_REASONS = 10
+
+
+class Progress(Protocol):
+    """Keeps the cases that hold."""
+
+    work: dict[int, Any]  # the summaries of those from an earlier run, by number
+
+    def record(self, number: int, settled: Settled) -> None: ...
+
+    def close(self, *, finished: bool) -> None: ...
 
 
 @dataclass(slots=True)
@@ -87,14 +99,12 @@ def sweep(
     subject: Subject,
     family: Family,
     run: Run,
+    progress: Progress | None = None,
 ) -> Sweep:
     """The claim holds only if every shape of the shard was handed out and came back settled."""
     result, identity = Sweep(), (subject.fingerprint, family, run.shard)
-    # The same name can lead to another file, when the module path has changed.
-    files = sorted(imported_files(subject, run.deadline) or ())
-    checkpoint = Checkpoint(
-        None if subject.worst else run.out, command, (identity, files), run.started
-    )
+    saving = replace(run, out=None) if subject.worst else run  # a case rests on those before
+    checkpoint = progress or Checkpoint(saving, command, (family, run.shard), subject)
     store = Store(run.out, subject, None, repr((command, identity)))
     faults, worst = FaultSet(store, run), WorstSoFar(settle)
     settle = worst.settle if subject.worst else settle
@@ -117,7 +127,8 @@ def sweep(
     finished = False
     try:
         with run.interruptible(result.undecided):
-            with closing(run.pool.map(settle, unsettled(), run.deadline)) as answers:
+            answers = run.pool.map(partial(_with_reads, settle), unsettled(), run.deadline)
+            with closing(answers):
                 for case, settled in answers:
                     if isinstance(settled, Lost):
                         settled = Settled(undecided=[settled.reason])
@@ -151,7 +162,13 @@ def proved(run: Run) -> str:
     return "Proved:" if run.shard.of == 1 else "No case in this shard refutes the claim that"
 
 
-def _add(result: Sweep, case: Case, settled: Settled, checkpoint: Checkpoint) -> None:
+def _with_reads(settle: Callable[[Case], Settled], case: Case) -> Settled:
+    settled = settle(case)
+    settled.stamps = reads_of(case.subject)
+    return settled
+
+
+def _add(result: Sweep, case: Case, settled: Settled, checkpoint: Progress) -> None:
     if settled.undecided:
         result.leave_open(case.shape, settled.undecided)
     else:

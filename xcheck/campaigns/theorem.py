@@ -25,6 +25,11 @@ def settle_family(
 ) -> CampaignResult:
     subject.require_suited(family)
     shapes.require_listable(family)
+    certificate = None
+    if run.certificate:
+        from xcheck.proofs.certificates.writer import Certificate
+
+        certificate = Certificate(subject, family, run)
     labelled = bool(subject.hooks)  # the user's code can tell a course or student by its place
     timetables, count = distinct_timetables, count_distinct
     if labelled:
@@ -36,7 +41,7 @@ def settle_family(
         total = shapes.count_shapes(family, lambda _, m: counts[m] or 0, ordered=labelled)
         total = run.shard.share_of(total)
     every = shapes.shapes(family, timetables, ordered=labelled)
-    result = sweep(command, settle, every, total, subject, family, run)
+    result = sweep(command, settle, every, total, subject, family, run, certificate)
     scope = {**result.scope(subject, family, total), "graphs": graphs, "allocations": result.work}
     claim = wording(result.claimed(subject))
     if result.findings:
@@ -51,9 +56,10 @@ def settle_family(
         if result.covers == REALS:
             statement += f" It covers all real utilities{_signs(family)}."
     statement = worst_sentence(result.worst, partial=run.shard.of > 1) + statement
-    return conclude(
+    concluded = conclude(
         command, run, statement, result.findings, result.undecided, scope, worst=result.worst
     )
+    return certificate.conclude(concluded) if certificate else concluded
 
 
 def instances_of(subject: Subject, family: Family) -> str:

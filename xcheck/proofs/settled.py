@@ -8,9 +8,10 @@ from xcheck.families.shapes import Shape
 from xcheck.findings.worst import Rated
 from xcheck.model.deadline import Deadline
 from xcheck.model.finding import Finding
+from xcheck.subjects.reads import Reads
 from xcheck.subjects.subject import Subject
 
-Stamps = dict[str, list[int]]  # the size and age of each file of the user's that was imported
+Stamps = Reads
 RANGE, INTEGERS, REALS = COVERAGE = ("range", "integers", "reals")  # each includes those before
 
 
@@ -29,10 +30,10 @@ class Case:
 class Settled:
     """The claim holds of the shape if there is no finding and nothing is undecided."""
 
-    work: int = 0  # paths followed, or allocations ruled out
+    work: int = 0  # paths followed, or allocations in question
     finding: Finding | None = None
     undecided: list[str] = field(default_factory=list)
-    stamps: Stamps | None = field(default_factory=dict)  # None if they could not be had
+    stamps: Reads | None = field(default_factory=dict)  # what the user's code read, if known
     covers: str = RANGE  # the utilities for which the claim holds
     vacuous: bool = False  # it holds because nothing in the range meets what is assumed or given
     larger: str | None = None  # describes a counterexample outside the range
@@ -47,8 +48,6 @@ class Settled:
         return [self.work, self.covers, self.vacuous, self.larger, sorted(self.notes)]
 
     @classmethod
-    def resumed(cls, summary: list[Any] | int) -> "Settled":
-        if isinstance(summary, int):
-            return cls(summary)
+    def resumed(cls, summary: list[Any]) -> "Settled":
         work, covers, vacuous, larger, notes = summary
         return cls(work, covers=covers, vacuous=vacuous, larger=larger, notes=frozenset(notes))
