@@ -4,7 +4,7 @@ import pytest
 
 from tests.allocators.limited import best, fits, flaws, limited
 from tests.samples import with_utilities
-from xcheck.allocators import budget_mwis
+from xcheck.allocators import quota_mwis
 from xcheck.allocators.mwis import best_subset
 from xcheck.allocators.registry import run_built_in, theorem_gaps
 from xcheck.allocators.ties import FILE_ORDER, Ties
@@ -12,7 +12,7 @@ from xcheck.allocators.ties import FILE_ORDER, Ties
 
 @pytest.mark.parametrize("knapsack_from", [1, 99])
 def test_the_best_of_all_subsets_with_any_signs(monkeypatch, knapsack_from):
-    monkeypatch.setattr(budget_mwis, "_KNAPSACK_FROM", knapsack_from)
+    monkeypatch.setattr(quota_mwis, "_KNAPSACK_FROM", knapsack_from)
     for seed in range(400):
         instance, rng = limited(seed, (1, 1), (0, 9)), random.Random(seed)
         row = [u * rng.choice((1, 1, 1, 1, -1)) for u in instance.students[0].utilities]

@@ -7,7 +7,7 @@ import pytest
 from tests.allocators.limited import best, limited
 from tests.samples import DATA, needs_real_data, with_utilities
 from xcheck import allocate, search
-from xcheck.allocators import budget_mwis
+from xcheck.allocators import quota_mwis
 from xcheck.allocators.limits import Limits
 from xcheck.allocators.welfare_bound import welfare_bound
 from xcheck.formats.load import load_instance
@@ -26,12 +26,12 @@ def test_it_is_never_below_the_best_welfare_and_seldom_far_above():
 
 
 def test_the_quick_bound_for_one_student_holds(monkeypatch):
-    monkeypatch.setattr(budget_mwis, "_KNAPSACK_FROM", 1)
+    monkeypatch.setattr(quota_mwis, "_KNAPSACK_FROM", 1)
     for seed in range(200):
         instance, rng = limited(seed, (1, 1), (1, 8)), random.Random(seed)
         row = [rng.randint(-3, 9) for _ in instance.courses]
         instance = with_utilities(instance, [row])
-        bound = budget_mwis.best_at_most(
+        bound = quota_mwis.best_at_most(
             Limits.of(instance, instance.students[0]), dict(enumerate(row))
         )
         assert bound >= best(instance, 0, range(len(row))), seed

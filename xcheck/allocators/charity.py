@@ -12,7 +12,7 @@ from xcheck.allocators.graph_mwis import best_first
 from xcheck.allocators.holdings import Holdings
 from xcheck.allocators.limits import Limits
 from xcheck.allocators.mwis import best_subset
-from xcheck.allocators.ties import Ties
+from xcheck.allocators.ties import FILE_ORDER, Ties
 from xcheck.model.allocation import Bundle, value
 from xcheck.model.deadline import Deadline
 from xcheck.model.instance import Instance
@@ -32,7 +32,11 @@ class Charity:
         self.holdings = Holdings(instance, range(len(instance.courses)))
         self.enviers = Enviers(instance, self.holdings, deadline)
         self.ideal = [0] * len(instance.students)  # best_i(all courses)
+        # Until a course joins the charity, no one's best choice from it can improve. So keep each
+        # student's last choice, and when and with what bundle they last found nothing to gain.
         self._wishes: list[Wish] = [(0, [])] * len(instance.students)
+        self._wished_at = [0] * len(instance.students)
+        self._content: dict[int, tuple[int, Bundle]] = {}
         self._unenvied: set[Bundle] = set()
         for group in instance.alike_students:
             deadline.check()
@@ -79,17 +83,21 @@ class Charity:
         self.deadline.check()
         chooser, held = self.instance.students[student], self.holdings.bundles[student]
         free, own = self.free(student), self.holdings.own[student]
+        when, then_held = self._content.get(student, (0, None))
+        if then_held == held and not self.holdings.any_freed(free, since=when):
+            return
         best, courses = self._best_of(student, list({*free, *held}))
-        if best > own:
-            yield tuple(sorted(courses))
-            enough = next(n for n in range(len(courses) + 1) if value(chooser, courses[:n]) > own)
-            if enough < len(courses):
-                yield tuple(sorted(courses[:enough]))
-            addable = Limits.of(self.instance, chooser).after(held).addable(free)
-            for course in best_first(chooser.utilities, addable, self.ties):
-                self.deadline.check()
-                if chooser.utilities[course] > 0:
-                    yield tuple(sorted((*held, course)))
+        if not best > own:
+            self._content[student] = self.holdings.changes, held
+            return
+        yield tuple(sorted(courses))
+        enough = next(n for n in range(len(courses) + 1) if value(chooser, courses[:n]) > own)
+        if enough < len(courses):
+            yield tuple(sorted(courses[:enough]))
+        addable = Limits.of(self.instance, chooser).after(held).addable(free)
+        for course in best_first(chooser.utilities, addable, FILE_ORDER):
+            self.deadline.check()
+            yield tuple(sorted((*held, course)))
 
     def _serve_all(self) -> bool:
         own, count = self.holdings.own, len(self.ideal)
@@ -113,11 +121,15 @@ class Charity:
         """Feasible courses with a seat left that beat the student's bundle, best first."""
         if self.holdings.own[student] >= self.ideal[student]:
             return []
-        courses = self._enough_of_wish(student)
-        if not courses:
-            self._wishes[student] = self._best_of(student, self.free(student))
-            courses = self._enough_of_wish(student)
-        return courses
+        if courses := self._enough_of_wish(student):
+            return courses
+        free, holdings = self.free(student), self.holdings
+        if self._wishes[student][0] > holdings.own[student] or holdings.any_freed(
+            free, since=self._wished_at[student]
+        ):
+            self._wishes[student] = self._best_of(student, free)
+            self._wished_at[student] = holdings.changes
+        return self._enough_of_wish(student)
 
     def _enough_of_wish(self, student: int) -> list[int]:
         utilities, seats_left = self.instance.students[student].utilities, self.holdings.seats_left

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from xcheck.allocators.budget_mwis import budget_mwis
 from xcheck.allocators.holdings import Holdings
-from xcheck.allocators.limits import Limits, has_budgets
+from xcheck.allocators.limits import Limits
+from xcheck.allocators.quota_mwis import quota_mwis
 from xcheck.allocators.ties import FILE_ORDER
 from xcheck.model.allocation import Bundle
 from xcheck.model.deadline import Deadline
@@ -17,10 +17,10 @@ class Enviers:
     def __init__(self, instance: Instance, holdings: Holdings, deadline: Deadline) -> None:
         self._students, self._holdings, self._deadline = instance.students, holdings, deadline
         self._own = holdings.own
-        self._budgets = {
+        self._quotas = {
             i: Limits.of(instance, student)
             for i, student in enumerate(instance.students)
-            if has_budgets(student)
+            if student.has_quotas
         }
         self._last = 0  # whoever objected last is likely to object again
         self._filter = None
@@ -80,7 +80,7 @@ class Enviers:
         if student.cap is not None and len(values) > student.cap:
             values = sorted(values, reverse=True)[: student.cap]
         return sum(values) > own and (
-            i not in self._budgets or self._best(i, self._budgets[i], courses) > own
+            i not in self._quotas or self._best(i, self._quotas[i], courses) > own
         )
 
     def _envies_up_to_one(self, i: int, courses: Bundle) -> bool:
@@ -88,7 +88,7 @@ class Enviers:
         values = [student.utilities[j] for j in courses if j not in student.forbidden]
         if len(values) < 2 or not sum(sorted(values, reverse=True)[1 : student.cap]) > own:
             return False
-        if (limits := self._budgets.get(i)) is None:
+        if (limits := self._quotas.get(i)) is None:
             return True
         # Under credits, any course may be the most valuable one of the subset that matters.
         ranked = sorted(limits.addable(courses), key=student.utilities.__getitem__)
@@ -99,4 +99,4 @@ class Enviers:
 
     def _best(self, i: int, limits: Limits, courses: Iterable[int]) -> int:
         utilities = self._students[i].utilities
-        return budget_mwis(limits, utilities, courses, FILE_ORDER, self._deadline)[0]
+        return quota_mwis(limits, utilities, courses, FILE_ORDER, self._deadline)[0]

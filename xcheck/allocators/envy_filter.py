@@ -1,6 +1,7 @@
 """A NumPy filter that spares the allocators from asking every student about every set."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from xcheck.model.utilities import is_sparse, nonzero, rated
 
 Array = NDArray[Any]
 
+_CACHED_BYTES = 32 * 2**20
+
 
 class EnvyFilter:
-    """It ignores caps and budgets, so it may name too many students, but never too few."""
+    """It ignores caps and quotas, so it may name too many students, but never too few."""
 
     def __init__(self, instance: Instance) -> None:
         self._students, self._blank = instance.students, len(instance.courses)
@@ -27,13 +30,15 @@ class EnvyFilter:
         self._bar = np.zeros(len(self._students), self._type)
         self._slots = np.full((1, len(self._students)), self._blank)  # a column for each bundle
         self._unslotted: dict[int, Bundle] = {}
+        self._column: Callable[[int], Array]  # what a course is worth to each student
         if self._is_sparse:
-            self._raters, self._columns = self._sparse_columns()
+            self._raters, self._ratings = self._sparse_columns()
+            self._column = lru_cache(_CACHED_BYTES // self._bar.nbytes)(self._spread_out)
         else:
             table = np.empty((self._blank, len(self._students)), self._type)
             for group in instance.alike_students:
                 table[:, group] = self._row(group[0])[:-1, None]
-            self._columns = list(table)
+            self._column = list(table).__getitem__
 
     def changed(self, student: int, bundle: Bundle, own: int | None) -> None:
         """`own` is None for a student who can envy nothing."""
@@ -67,11 +72,9 @@ class EnvyFilter:
         rivals = seen.sum(axis=0, dtype=self._type) - seen.max(axis=0)
         return list(map(int, (rivals > self._bar[student]).nonzero()[0]))
 
-    def _column(self, course: int) -> Array:
-        if not self._is_sparse:
-            return self._columns[course]
+    def _spread_out(self, course: int) -> Array:
         column = np.zeros(len(self._bar), self._type)
-        column[self._raters[course]] = self._columns[course]
+        column[self._raters[course]] = self._ratings[course]
         return column
 
     def _row(self, index: int) -> Array:

@@ -11,7 +11,7 @@ Worth = Sequence[int] | Mapping[int, int]  # by course
 
 def graph_mwis(
     conflicts: Sequence[int],
-    utilities: Sequence[int],
+    utilities: Worth,
     courses: Iterable[int],
     cap: int,
     ties: Ties,

@@ -3,13 +3,14 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 
+from xcheck.allocators.graph_mwis import Worth
 from xcheck.allocators.ties import Ties
 from xcheck.model.allocation import Bundle
 from xcheck.model.course import Span
 
 
 def interval_mwis(
-    spans: Sequence[Span], utilities: Sequence[int], courses: Iterable[int], cap: int, ties: Ties
+    spans: Sequence[Span], utilities: Worth, courses: Iterable[int], cap: int, ties: Ties
 ) -> tuple[int, Bundle]:
     """Of equally good subsets, the default rule leaves out the course that ends last."""
     order = sorted([(spans[course][1], course) for course in courses])

@@ -6,11 +6,6 @@ from dataclasses import dataclass
 from xcheck.model.instance import Instance, Student
 
 
-def has_budgets(student: Student) -> bool:
-    """Whether credits or categories limit the student, beside the number of courses."""
-    return student.credit_cap is not None or bool(student.category_caps)
-
-
 @dataclass(slots=True)
 class Limits:
     """The room that a student has left. Every subset of a feasible bundle is feasible."""

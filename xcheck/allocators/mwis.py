@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 
-from xcheck.allocators.budget_mwis import budget_mwis
-from xcheck.allocators.graph_mwis import graph_mwis
+from xcheck.allocators.graph_mwis import Worth, graph_mwis
 from xcheck.allocators.interval_mwis import interval_mwis
-from xcheck.allocators.limits import Limits, has_budgets
+from xcheck.allocators.limits import Limits
+from xcheck.allocators.quota_mwis import quota_mwis
 from xcheck.allocators.ties import FILE_ORDER, Ties
 from xcheck.model.allocation import Bundle
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.instance import Instance, Student
+from xcheck.model.utilities import SparseRow
 
 
 def best_subset(
@@ -20,22 +21,25 @@ def best_subset(
     deadline: Deadline = NEVER,
 ) -> tuple[int, Bundle]:
     """The greatest utility of a feasible subset of the distinct `courses`, and such a subset."""
-    if has_budgets(student):
-        return _within_budgets(Limits.of(instance, student), student, courses, ties, deadline)
+    worth: Worth = student.utilities
+    if type(worth) is SparseRow:
+        worth = worth.entries
+        courses = filter(worth.__contains__, courses)
+    if student.has_quotas:
+        return _within_quotas(Limits.of(instance, student), worth, courses, ties, deadline)
     if student.forbidden:
         courses = [course for course in courses if course not in student.forbidden]
     if instance.has_interval_conflicts:
-        return interval_mwis(instance.first_spans, student.utilities, courses, student.limit, ties)
-    return graph_mwis(instance.conflicts, student.utilities, courses, student.limit, ties, deadline)
+        return interval_mwis(instance.first_spans, worth, courses, student.limit, ties)
+    return graph_mwis(instance.conflicts, worth, courses, student.limit, ties, deadline)
 
 
-def _within_budgets(
-    limits: Limits, student: Student, courses: Iterable[int], ties: Ties, deadline: Deadline
+def _within_quotas(
+    limits: Limits, worth: Worth, courses: Iterable[int], ties: Ties, deadline: Deadline
 ) -> tuple[int, Bundle]:
     instance, courses = limits.instance, limits.addable(courses)
-    if instance.has_interval_conflicts:  # budgets that do not bind cost no exponential search
-        cap = limits.most_of(courses)
-        best = interval_mwis(instance.first_spans, student.utilities, courses, cap, ties)
+    if instance.has_interval_conflicts:  # quotas that do not bind cost no exponential search
+        best = interval_mwis(instance.first_spans, worth, courses, limits.most_of(courses), ties)
         if len(limits.fill(best[1])) == len(best[1]):
             return best
-    return budget_mwis(limits, student.utilities, courses, ties, deadline)
+    return quota_mwis(limits, worth, courses, ties, deadline)

@@ -15,7 +15,7 @@ from xcheck.model.deadline import Deadline
 from xcheck.model.instance import Instance, Student
 from xcheck.model.utilities import nonzero
 
-_MOST_PAIRS = 200_000  # of a kind of student and a course; past that, only their best count
+_MOST_PAIRS = 400_000  # of a kind of student and a course; past that, only their best count
 _SMOOTHINGS = np.geomspace(0.1, 0.004, 30)  # one for each round, as parts of the greatest utility
 
 Array = NDArray[Any]
@@ -36,7 +36,7 @@ class _Constraints:
         slope = np.bincount(self.of_pair, load * (1 - taken) * self.size, count)
         step = np.maximum(smoothing * np.clip(excess / (slope + 1e-12), -2, 2), -self.prices)
         self.prices += step
-        surplus -= step[self.of_pair] * self.size
+        surplus -= step.astype(surplus.dtype)[self.of_pair] * self.size
 
 
 def seat_prices(instance: Instance, deadline: Deadline) -> list[float]:
@@ -49,7 +49,7 @@ def seat_prices(instance: Instance, deadline: Deadline) -> list[float]:
         return [0.0] * len(courses)
     who = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
     what = np.array([course for row in rows for course in row])
-    surplus = np.array([utility for row in rows for utility in row.values()], float)
+    surplus = np.array([utility for row in rows for utility in row.values()], np.float32)
     scale = surplus.max()
     surplus /= scale
 
@@ -71,7 +71,7 @@ def seat_prices(instance: Instance, deadline: Deadline) -> list[float]:
         unit = max(1, *instance.whole_credits)
         caps = [len(courses) if one.credits is None else one.credits / unit for one in limits]
         every.append(_Constraints(who, caps, np.array(instance.whole_credits, float)[what] / unit))
-    for smoothing in _SMOOTHINGS:
+    for smoothing in _SMOOTHINGS.tolist():
         deadline.check()
         for constraints in (*every, seats):
             constraints.reprice(surplus, smoothing)

@@ -5,8 +5,8 @@ seats, plus what the students gain beyond that, at most what each would if seats
 The prices are guessed in floating point, but the sum is exact.
 """
 
-from xcheck.allocators.budget_mwis import best_at_most
 from xcheck.allocators.limits import Limits
+from xcheck.allocators.quota_mwis import best_at_most
 from xcheck.model.deadline import Deadline
 from xcheck.model.instance import Instance
 from xcheck.model.progress import stage

@@ -18,6 +18,7 @@ from xcheck.properties.fast.envy_rules import EnvyRule
 Array = NDArray[Any]
 
 WIDEST = 10  # valued courses in a bundle whose subsets are all tried
+_FEW_VALUED = 16  # valuing one course in so many, it is quicker to visit just their bundles
 _MOST_CELLS = 2**19  # subsets, of all bundles, that are held at once
 
 
@@ -76,8 +77,11 @@ class _Bundles:
         blank, width = len(instance.courses), max(map(len, bundles))
         self.slots = np.array([one + (blank,) * (width - len(one)) for one in bundles]).T.copy()
         self.sizes = (self.slots != blank).sum(axis=0)
+        self.counts = np.bincount(self.slots.ravel(), minlength=blank + 1)
+        by_course = self.slots.ravel().argsort() % len(bundles)
+        self.holding = np.split(by_course, self.counts.cumsum())  # the bundles with each course
         credits = [*instance.whole_credits, 0]
-        self.credits = np.array(credits, _holding(sum(credits)))
+        self.credits = np.array(credits, _type_for(sum(credits)))
         self.categories: dict[str | None, Array] = defaultdict(lambda: np.zeros(blank + 1, np.int8))
         for j, course in enumerate(instance.courses):
             self.categories[course.category][j] = 1
@@ -90,15 +94,15 @@ class _Bundles:
         entries = nonzero(student.utilities)
         if sum(sorted(entries.values(), reverse=True)[rule.ranks(student)]) <= bar:
             return self.sizes[:0], self.sizes[:0]
-        worth = np.zeros(len(self.credits), _holding(sum(entries.values())))
-        worth[list(entries)] = list(entries.values())
+        worth = np.zeros(len(self.credits), _type_for(sum(entries.values())))
+        valued = np.fromiter(entries, np.intp, len(entries))
+        worth[valued] = list(entries.values())
         if ignored := rule.ignored(student):
             worth[list(ignored)] = 0
-        seen = worth.take(self.slots)
-        suspects = (seen.sum(axis=0, dtype=worth.dtype) > bar).nonzero()[0]
+        suspects = (self._totals(worth, valued) > bar).nonzero()[0]
         if not len(suspects):
             return suspects, suspects
-        seen = seen[:, suspects]
+        seen = worth.take(self.slots[:, suspects])
         rivals = _by_rank(rule, student, seen.T, self.sizes[suspects])
         if student.has_quotas and rule.beyond_cap is not None:  # the ranks gave an upper bound
             narrow = (seen > 0).sum(axis=0) <= WIDEST
@@ -109,6 +113,14 @@ class _Bundles:
             for some in (rest[at : at + step] for at in range(0, len(rest), step)):
                 rivals[some] = self._by_subset(rule, student, seen[:, some], suspects[some])
         return suspects, rivals
+
+    def _totals(self, worth: Array, valued: Array) -> Any:
+        if len(valued) * _FEW_VALUED > len(worth):
+            return worth.take(self.slots).sum(axis=0, dtype=worth.dtype)
+        totals = np.zeros(len(self.bundles), worth.dtype)
+        columns = np.concatenate([self.holding[course] for course in valued.tolist()])
+        np.add.at(totals, columns, worth[valued].repeat(self.counts[valued]))
+        return totals
 
     def _by_subset(self, rule: EnvyRule, student: Student, seen: Array, columns: Array) -> Any:
         """Tries every subset of the valued courses. In subset s, bit r stands for rank r."""
@@ -140,7 +152,7 @@ class _Bundles:
             yield self.categories[category], cap
 
 
-def _holding(total: int) -> np.dtype[Any]:
+def _type_for(total: int) -> np.dtype[Any]:
     """The narrowest signed type that holds the total; past 64 bits, that is Python integers."""
     return np.min_scalar_type(-1 - total)
 

@@ -14,7 +14,7 @@ _KNAPSACK_FROM = 8  # candidates; among fewer, branching is cheaper than the sec
 _MOST_STATES = 2_000  # credits with many decimals could otherwise fill the memory
 
 
-def budget_mwis(
+def quota_mwis(
     limits: Limits, utilities: Worth, courses: Iterable[int], ties: Ties, deadline: Deadline
 ) -> tuple[int, Bundle]:
     """Breaks ties as `graph_mwis` does."""
@@ -41,7 +41,7 @@ def best_at_most(limits: Limits, worth: Mapping[int, int]) -> int:
     """No feasible bundle has a greater sum of `worth`. It is quick, and not always exact."""
     candidates = limits.addable(best_first(worth, worth, FILE_ORDER))
     if len(candidates) < _KNAPSACK_FROM:
-        return budget_mwis(limits, worth, candidates, FILE_ORDER, NEVER)[0]
+        return quota_mwis(limits, worth, candidates, FILE_ORDER, NEVER)[0]
     return min(_bounds(limits, worth, candidates))
 
 
