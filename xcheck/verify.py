@@ -735,7 +735,7 @@ class Checker:
             return 1 if self.claim else 2, f"{self.place}this is not JSON, or is cut short"
         except (OSError, MemoryError) as error:
             return 2, f"{self.place}{getattr(error, 'strerror', None) or 'out of memory'}"
-        return 0, f"all {len(self.proved):,} cases hold, and they cover the family"
+        return 0, f"every case holds ({len(self.proved):,} in all), and they cover the family"
 
     def lines(self, path: str) -> Iterator[Any]:
         self.place, number = f"{path}: ", 0

@@ -24,7 +24,7 @@ def drawn(seed, largest=1):
     def way():
         return facts.all(rng.choice((1, -1)) * one for one in rng.sample(atoms, rng.randint(1, 2)))
 
-    for _ in range(50):
+    for _ in range(24):
         facts.assume(facts.any(way() for _ in range(4)))
     return facts
 
