@@ -652,7 +652,9 @@ def assume_a_breach(facts: Definitions, symmetries: list[Symmetry]) -> None:
 
     def image(allocation: Allocation, students: Row, courses: Row) -> Allocation:
         facts.spend(1)
-        return tuple(tuple(j for j, k in enumerate(courses) if k in allocation[i]) for i in students)
+        return tuple(
+            tuple(j for j, k in enumerate(courses) if k in allocation[i]) for i in students
+        )
 
     breaches = []
     for allocation in facts.allocations(range(facts.n)):
@@ -694,7 +696,9 @@ def check_chain(facts: Formulas, clause: Row, chain: Row) -> None:
     """Were the clause false, each clause of the chain would force a formula, and the last fail."""
     false, left = set(clause), [TRUE]
     for number in chain:
-        left = [one for one in facts.clauses[number] if one not in false and -one not in facts.facts]
+        left = [
+            one for one in facts.clauses[number] if one not in false and -one not in facts.facts
+        ]
         require(len(left) <= 1, "a clause of a chain forces nothing")
         false.update([-one for one in left])
     require(not left, "a chain ends without a contradiction")

@@ -32,7 +32,10 @@ def truth(facts, point):
 
 def drawn(seed):
     """An instance with all that a case can have."""
-    rng, instance = random.Random(seed), sample(seed, (1 + bool(seed), 3), (2, 4), seats=(0, 1, 1, 1, 1, 2, 4))
+    rng, instance = (
+        random.Random(seed),
+        sample(seed, (1 + bool(seed), 3), (2, 4), seats=(0, 1, 1, 1, 1, 2, 4)),
+    )
     courses = [
         replace(one, credits=rng.randint(0, 3), category=rng.choice(("k1", "k2")))
         for one in instance.courses

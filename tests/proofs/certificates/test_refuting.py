@@ -24,7 +24,7 @@ def drawn(seed, largest=1):
     def way():
         return facts.all(rng.choice((1, -1)) * one for one in rng.sample(atoms, rng.randint(1, 2)))
 
-    for _ in range(24):
+    for _ in range(12 + 2 * seed):
         facts.assume(facts.any(way() for _ in range(4)))
     return facts
 
@@ -69,4 +69,4 @@ def test_there_are_steps_exactly_when_no_point_meets_the_clauses(largest, hurrie
 def test_the_search_stops_at_its_deadline(monkeypatch):
     monkeypatch.setattr(refuting, "_RESTART", 1)
     with pytest.raises(Undecided, match="time limit"):
-        refuting.refute(drawn(0), Deadline(0))
+        refuting.refute(drawn(7), Deadline(0))

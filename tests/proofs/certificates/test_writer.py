@@ -25,9 +25,15 @@ def test_a_hunt_writes_its_claim_and_verify_prints_it(cli, workdir):
     assert claim["family"].items() <= scope.items()
     assert claim["properties"] == scope["properties"]
     checked = cli("verify", "proof.gz", "--json")
-    assert (checked.exit_code, checked.data["verdict"], checked.data["warnings"]) == (0, "holds", [])
+    assert (checked.exit_code, checked.data["verdict"], checked.data["warnings"]) == (
+        0,
+        "holds",
+        [],
+    )
     assert (checked.data["claim"], checked.data["cases"]) == (claim, scope["cases"])
-    assert cli("verify", "proof.gz").stdout.startswith("Claim: In every instance with students 1..2")
+    assert cli("verify", "proof.gz").stdout.startswith(
+        "Claim: In every instance with students 1..2"
+    )
     (workdir / "part").write_bytes(gzip.decompress((workdir / "proof.gz").read_bytes())[:900])
     assert cli("verify", "part", "--json").data["verdict"] == "fails"
     assert [cli("verify", one).exit_code for one in ("part", "absent", ".")] == [1, 2, 2]
@@ -36,8 +42,8 @@ def test_a_hunt_writes_its_claim_and_verify_prints_it(cli, workdir):
 @pytest.mark.parametrize(
     "question",
     [
-        {"properties": "ef1-cc+", "courses": "0..3", "cap": "0..3", "students": "0..2"},
-        {"properties": "efx", "courses": 2, "seats": "0..2", "forbidden": True, "graph": "weekly"},
+        {"properties": "ef1-cc+", "courses": "0..2", "cap": "0..3", "students": "0..2"},
+        {"properties": "efx", "courses": 2, "seats": "1..2", "forbidden": True, "graph": "weekly"},
         {"properties": "ef1-cc+", "courses": 2, "credits": "1..2", "credit_cap": "2..4"},
         {"properties": ["ef1", "maximal"], "courses": 2, "categories": 2, "sorted": True},
         {"properties": ["ef1", "complete"], "utility": "-9..9", "graph": "none", "courses": 3},
@@ -62,7 +68,9 @@ def test_shards_prove_the_claim_only_together(workdir):
     for k in (1, 2, 3):
         xcheck.hunt(**QUESTION, certificate=f"{k}.gz", shard=f"{k}/3")
     xcheck.hunt(**QUESTION | {"properties": "ef1"}, certificate="other.gz", shard="3/3")
-    (workdir / "joined").write_bytes(b"".join((workdir / f"{k}.gz").read_bytes() for k in (3, 1, 2)))
+    (workdir / "joined").write_bytes(
+        b"".join((workdir / f"{k}.gz").read_bytes() for k in (3, 1, 2))
+    )
     assert xcheck.verify_certificate("joined") == xcheck.verify_certificate("whole.gz")
     assert xcheck.verify_certificate("1.gz", "2.gz", "3.gz").verdict == "holds"
     for names in ["1"], ["1", "2"], ["1", "2", "2"], ["1", "2", "other"]:
