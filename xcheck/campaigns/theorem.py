@@ -1,18 +1,22 @@
 """What `hunt` and `prove --given` share: a claim about the allocations of every instance."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
 
 from xcheck.campaigns.conclusion import conclude
-from xcheck.campaigns.sweep import proved, sweep
+from xcheck.campaigns.sweep import Progress, proved, sweep
 from xcheck.campaigns.worst import worst_sentence
 from xcheck.families import shapes
 from xcheck.families.family import Family
 from xcheck.families.graphs import count_distinct, distinct_timetables
 from xcheck.model.results import CampaignResult
+from xcheck.model.verdict import Verdict
 from xcheck.model.wording import counted
+from xcheck.proofs.ratings import with_factor
 from xcheck.proofs.settled import REALS, Case, Settled
 from xcheck.subjects.subject import Subject
-from xcheck.workers.run import Run
+from xcheck.workers.run import Observer, Run
 
 
 def settle_family(
@@ -25,11 +29,38 @@ def settle_family(
 ) -> CampaignResult:
     subject.require_suited(family)
     shapes.require_listable(family)
-    certificate = None
-    if run.certificate:
-        from xcheck.proofs.certificates.writer import Certificate
+    if run.certificate is None:
+        return _settled(command, settle, wording, subject, family, run, None)
+    from xcheck.proofs.certificates.writer import Certificate
 
-        certificate = Certificate(subject, family, run)
+    plain = with_factor(subject, Fraction(1)) if subject.worst else subject
+    certificate = Certificate(plain, family, run)  # refuses early what it cannot cover
+    if not subject.worst:
+        return certificate.conclude(
+            _settled(command, settle, wording, subject, family, run, certificate)
+        )
+    # The factor must be known before it can be certified.
+    first = _settled(
+        command, settle, wording, subject, family, replace(run, certificate=None), None
+    )
+    if first.verdict is not Verdict.HOLDS:
+        return certificate.conclude(first)
+    factor = Fraction(1) if first.worst is None else first.worst.low or Fraction(0)
+    again = replace(run, observer=Observer())
+    second = settle_family(command, settle, wording, with_factor(subject, factor), family, again)
+    statement = worst_sentence(first.worst, partial=first.partial) + second.statement
+    return replace(second, statement=statement, worst=first.worst)
+
+
+def _settled(
+    command: str,
+    settle: Callable[[Case], Settled],
+    wording: Callable[[str], str],
+    subject: Subject,
+    family: Family,
+    run: Run,
+    progress: Progress | None,
+) -> CampaignResult:
     labelled = bool(subject.hooks)  # the user's code can tell a course or student by its place
     timetables, count = distinct_timetables, count_distinct
     if labelled:
@@ -41,7 +72,7 @@ def settle_family(
         total = shapes.count_shapes(family, lambda _, m: counts[m] or 0, ordered=labelled)
         total = run.shard.share_of(total)
     every = shapes.shapes(family, timetables, ordered=labelled)
-    result = sweep(command, settle, every, total, subject, family, run, certificate)
+    result = sweep(command, settle, every, total, subject, family, run, progress)
     scope = {**result.scope(subject, family, total), "graphs": graphs, "allocations": result.work}
     claim = wording(result.claimed(subject))
     if result.findings:
@@ -56,10 +87,9 @@ def settle_family(
         if result.covers == REALS:
             statement += f" It covers all real utilities{_signs(family)}."
     statement = worst_sentence(result.worst, partial=run.shard.of > 1) + statement
-    concluded = conclude(
+    return conclude(
         command, run, statement, result.findings, result.undecided, scope, worst=result.worst
     )
-    return certificate.conclude(concluded) if certificate else concluded
 
 
 def instances_of(subject: Subject, family: Family) -> str:
