@@ -21,8 +21,8 @@ def stand_in(script, workdir, monkeypatch):
         def Instance(**fields):
             assert fields["valuations"] and fields["items"]
             return fields
-        def divide(algorithm, *, instance):
-            return algorithm(instance)
+        def divide(algorithm, *, instance, **more):
+            return algorithm(instance, **more)
         """,
     )
     script(
@@ -36,6 +36,9 @@ def stand_in(script, workdir, monkeypatch):
             print(random.random(), numpy.random.uniform())
             return {}
         def market(alloc, budget, *, prices): pass
+        def by_category(alloc, item_categories, category_capacities):
+            return recording([alloc["item_categories"], item_categories, category_capacities])
+        def grasping(alloc): return {"ann": alloc["items"]}
         """,
     )
     monkeypatch.setenv("PYTHONPATH", str(workdir / "library"))
@@ -52,6 +55,41 @@ def test_every_part_of_the_instance_is_passed_on(cli, instance, stand_in, workdi
         "agent_conflicts": {"ann": [], "bo": ["c"]},
         "items": ["a", "b", "c"],
     }
+
+
+@pytest.fixture
+def with_categories(script):
+    def with_categories(**of_ann):
+        courses = [{"id": one, "category": "lab", "utility": 1} for one in "ab"] + [{"id": "c"}]
+        students = [{"id": "ann", **of_ann}, {"id": "bo"}]
+        data = {"courses": courses, "students": students, "category_caps": {"lab": 1}}
+        return script("labs.json", json.dumps(data))
+
+    return with_categories
+
+
+def test_categories_are_passed_on(cli, with_categories, stand_in, workdir):
+    cli("allocate", with_categories(), "--allocator", "fairpyx:by_category")
+    assert json.loads((workdir / "seen.json").read_text()) == [
+        {"a": "lab", "b": "lab", "c": ""},
+        {"lab": ["a", "b"], "": ["c"]},
+        {"lab": 1, "": 3},
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "of_ann", "reason"),
+    [
+        ("grasping", {}, "does not take category caps; leave them out, or use fairpyx:by_category"),
+        ("by_category", {"category_caps": {"lab": 2}}, "differ between students"),
+        ("by_category", {"credit_cap": 2}, "credit caps"),
+    ],
+)
+def test_a_limit_that_it_cannot_know_is_refused(
+    cli, with_categories, stand_in, name, of_ann, reason
+):
+    result = cli("allocate", with_categories(**of_ann), "--allocator", f"fairpyx:{name}")
+    assert (result.exit_code, reason in result.stderr) == (2, True)
 
 
 def test_lots_fall_the_same_way_in_every_run(cli, instance, stand_in):
@@ -110,3 +148,12 @@ def test_utilitarian_matching_fills_seats_at_the_cost_of_welfare(cli, script):
 def test_round_robin_is_feasible(cli):
     data = fuzz_real(cli, "round_robin", "--seats", "1..3", "--forbidden")
     assert (data["verdict"], data["examples"]) == ("holds", 300)
+
+
+@needs_fairpyx
+def test_real_algorithms_under_category_caps(cli, with_categories):
+    options = ("allocate", with_categories(), "--python", REAL, "--property", "ef1", "--allocator")
+    able = "fairpyx:fair_division_under_cardinality_constraints"
+    assert cli(*options, able).exit_code == 0
+    blind = cli(*options, "fairpyx:serial_dictatorship")
+    assert (blind.exit_code, able in blind.stderr) == (2, True)
