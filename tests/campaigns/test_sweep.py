@@ -6,7 +6,7 @@ import pytest
 
 import xcheck
 from xcheck import Verdict
-from xcheck.campaigns import checkpoint, hunt, prove
+from xcheck.campaigns import hunt, prove, resuming
 
 SIZES = {"students": 1, "courses": 1, "cap": "1..4", "out": "out"}
 SOUND, FAULTY = "SKIPPED = 0\n", "SKIPPED = 1\n"  # the fault is in the first case
@@ -79,7 +79,7 @@ def test_other_options_start_afresh(interrupted, other):
 
 def test_another_copy_of_xcheck_starts_afresh(interrupted, monkeypatch):
     interrupted("prove")
-    monkeypatch.setattr(checkpoint, "source_hash", lambda: "another")
+    monkeypatch.setattr(resuming, "source_hash", lambda: "another")
     assert xcheck.prove(**SIZES).scope["cases_resumed"] == 0
 
 

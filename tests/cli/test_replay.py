@@ -153,3 +153,32 @@ def test_the_command_that_replay_prints_repeats_its_choices(cli, finding, alloca
     )
     assert cli("replay", file).exit_code == 0
     assert cli(*printed_command(cli("replay", file, choice))).exit_code == 1
+
+
+ENVIOUS = {"s1": ["a", "b", "c"], "s2": []}
+
+
+@pytest.mark.parametrize(
+    ("fields", "code"),
+    [
+        ({"property": "1/100-ef1", "properties": ["1/100-ef1"]}, 1),
+        ({"property": "1/100-ef1", "properties": ["1/100-ef1"], "allocation": FAIR}, 0),
+        ({"property": "prop1", "properties": ["prop1"], "allocation": FAIR}, 0),
+        ({"property": "ef1", "given": ["feasible"], "allocator": "greedy"}, 1),
+        ({"property": "ef1", "given": ["complete"]}, 3),
+    ],
+)
+def test_factors_and_premises_are_replayed(cli, finding, fields, code):
+    assert cli("replay", finding(**{"allocation": ENVIOUS, **fields})).exit_code == code
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "prove --given prop1 --property ef1 --students 2 --courses 2 --graph none --cap none",
+        "fuzz --allocator mine.py:lazy --assume mine.py:large --examples 30 --seed 1 --fail-fast",
+    ],
+)
+def test_findings_of_other_questions_still_fail(cli, script, words):
+    script("mine.py", "lazy = lambda _: {}\nlarge = lambda one: len(one['courses']) > 2")
+    assert cli(*printed_command(cli(*words.split()))).exit_code == 1

@@ -174,7 +174,7 @@ def test_code_that_draws_until_it_succeeds_ends_under_any_script(fuzz, allocator
 def test_the_command_for_a_claim_works_from_another_folder(cli, script, workdir):
     (workdir / "paper").mkdir()
     script("paper/mine.py", "allocate = lambda instance: 1 / 0")
-    claim = 'claim = "x"\nmethod = "fuzz"\nallocator = "mine.py:allocate"\nexamples = 2'
+    claim = 'text = "x"\nexpect = "holds"\nmethod = "fuzz"\nallocator = "mine.py:allocate"\nexamples = 2'
     script("paper/claims.toml", f"[[claim]]\n{claim}")
     (finding,) = xcheck.claims("paper/claims.toml", out="out").findings
     assert finding.replay == (

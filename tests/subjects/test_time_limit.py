@@ -2,57 +2,77 @@
 
 import pytest
 
+from xcheck import load_instance
+from xcheck.judges.direct import DirectJudge
+from xcheck.model.deadline import NEVER, Deadline
+from xcheck.model.errors import Undecided
+from xcheck.subjects.conversation import Stalled
+from xcheck.subjects.running import hosting
+from xcheck.subjects.subject import subject_of
+
+CODE = """
+import time
+def endless(*_):
+    time.sleep(600)
+def nothing(instance):
+    return {}
+def counted(instance):
+    open("calls", "a").write(".")
+    time.sleep(0.02)
+    return {}
+def late(instance):
+    time.sleep(0.6)
+    return {"bo": ["c"]}
+"""
+
+
+@pytest.fixture
+def until_the_end(script, instance):
+    """The outcomes of half a second, from when the code is loaded, and what ended them."""
+    script("mine.py", CODE)
+
+    def until_the_end(allocator, properties="feasible", **more):
+        subject, outcomes = subject_of(allocator, properties, timeout=60, **more), []
+        instances = [load_instance(instance)] * 40
+        with hosting(subject.hooks, NEVER), pytest.raises(Undecided) as end:
+            for outcome in DirectJudge(subject).outcomes(instances, Deadline.after(0.5)):
+                outcomes.append(outcome)
+        return outcomes, end.type
+
+    return until_the_end
+
 
 @pytest.fixture
 def short_grace(monkeypatch):
     for module in ("subjects.conversation", "judges.direct"):
-        monkeypatch.setattr(f"xcheck.{module}.GRACE_SECONDS", 0.2)
-
-
-@pytest.fixture
-def for_a_moment(cli):
-    asked = ("--property", "feasible", "--students", 2, "--courses", 2)
-    return lambda *words: (
-        cli("fuzz", *words, *asked, "--seed", 1, "--time", 1.5, "--timeout", 60, "--json").data
-    )
-
-
-ENDLESS = """
-import time
-calls = iter(range(3))
-def allocate(instance):
-    while next(calls, None) is None: time.sleep(1)
-    return {}
-def fair(instance, allocation):
-    return allocate(instance) == {}
-def best(instance, student):
-    return list(allocate(instance))
-def nothing(instance):
-    return {}
-"""
+        monkeypatch.setattr(f"xcheck.{module}.GRACE_SECONDS", 0.1)
 
 
 @pytest.mark.parametrize(
-    "words",
+    "choices",
     [
-        "--allocator mine.py:allocate",
-        "--allocator mine.py:nothing --property mine.py:fair",
-        "--allocator greedy --property mine.py:fair",
-        "--allocator mine.py:nothing --assume mine.py:sure",
-        "--mwis mine.py:best --utility 0",
+        {"allocator": "mine.py:endless"},
+        {"allocator": "mine.py:nothing", "properties": "mine.py:endless"},
+        {"allocator": None, "mwis": "mine.py:endless"},
     ],
+    ids=str,
 )
-def test_a_call_still_running_is_no_pass(for_a_moment, script, short_grace, words):
-    script("mine.py", ENDLESS + "sure = lambda instance: fair(instance, {})")
-    data = for_a_moment(*words.split())
-    assert (data["verdict"], "still running" in data["undecided"][0]) == ("unknown", True)
+def test_a_call_still_running_is_told_from_the_mere_end(until_the_end, short_grace, choices):
+    assert until_the_end(**choices) == ([], Stalled)
 
 
-def test_every_call_that_began_is_counted(for_a_moment, allocator, workdir):
-    data = for_a_moment(*allocator("open('calls', 'a').write('.'); time.sleep(0.02); return {}"))
-    assert (data["verdict"], data["examples"]) == ("holds", len((workdir / "calls").read_text()))
+def test_every_call_that_began_is_judged(until_the_end, workdir):
+    (workdir / "calls").touch()
+    outcomes, end = until_the_end("mine.py:counted")
+    assert (len(outcomes), end) == (len((workdir / "calls").read_text()), Undecided)
 
 
-def test_a_wrong_answer_that_comes_after_the_end_is_judged(for_a_moment, allocator):
-    body = "if not os.path.exists('slept'): open('slept', 'w'); time.sleep(1.6)\nreturn {s: [c, c]}"
-    assert for_a_moment(*allocator(body))["verdict"] == "fails"
+def test_a_wrong_answer_that_comes_after_the_end_is_judged(until_the_end):
+    (outcome,), _ = until_the_end("mine.py:late")
+    assert outcome.findings[0].cause == "forbidden"
+
+
+def test_fuzz_does_not_pass_code_that_hangs_on_one_size(cli, allocator, short_grace):
+    options = allocator("while len(instance['courses']) == 2: time.sleep(1)\nreturn {}")
+    words = ("--property", "feasible", "--courses", "1..2", "--seed", 1, "--timeout", 60)
+    assert cli("fuzz", *options, *words, "--time", 1).exit_code == 3

@@ -1,6 +1,7 @@
 """Against a real Dask scheduler and worker processes, all on loopback."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -29,6 +30,7 @@ class Dask:
         return subprocess.Popen(
             [sys.executable, "-m", f"distributed.cli.{program}", *LOOPBACK, *words],
             cwd=self.folder,
+            env={**os.environ, "PYTHONHASHSEED": "6640"},  # as Dask's nanny sets it
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
@@ -96,6 +98,28 @@ def test_an_allocator_reaches_workers_that_cannot_see_its_file(results, dask, tu
     assert {host for _, host, _ in turns.on_workers} <= {one.pid for one in dask.workers}
     assert {seen for _, _, seen in turns.on_workers} == {False}
     assert dask.guests == []
+
+
+SET_ORDER = """
+def allocate(instance):
+    [s] = instance["students"]
+    u = s["utilities"]
+    ids = list(set(u))[::-1]
+    ranked = sorted(range(len(ids)), key=list(u.values()).__getitem__)
+    return {s["id"]: [ids[ranked[-1]]]}
+"""
+SEED_REPORTING = "def allocate(instance): raise ValueError(hash('x'))"
+
+
+@pytest.mark.parametrize(
+    ("source", "command"), [(SET_ORDER, "prove"), (SEED_REPORTING, "fuzz --seed 1 --examples 1")]
+)
+def test_a_worker_s_own_hash_seed_changes_nothing(results, dask, script, source, command):
+    options = ["--allocator", script("mine.py", source) + ":allocate", *command.split()[1:]]
+    words = [command.split()[0], *options, "--students", 1, "--courses", 2, "--cap", 1]
+    alone = results(*words)
+    assert alone["verdict"] == "fails"
+    assert results(*words, *dask.staff(2)) == alone
 
 
 def test_a_module_that_the_workers_lack_is_named(cli, dask, turns, script):

@@ -113,10 +113,12 @@ def _retry_disagreement(old: Finding, subject: Subject, deadline: Deadline) -> O
         _search_again(old, subject, deadline, outcome)
     if old.cause == "direct" and subject.allocator is None and old.allocation is None:
         outcome.undecided.append(_NOTHING_STORED + "--allocator or --command")
+    compared = (old.cause or "").partition(" by ")[0]
     outcome.undecided += [
         f"{name} abstained this time"
         for name in old.answers or ()
-        if old.cause == "mwis" and f"mwis-without-{name}" in outcome.comparisons
+        if (compared == "mwis" or compared != old.cause)
+        and f"{compared}-without-{name}" in outcome.comparisons
     ]
     outcome.findings[:] = [one for one in outcome.findings if one.kind is Kind.DISAGREEMENT]
     return outcome

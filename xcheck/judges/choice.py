@@ -38,7 +38,8 @@ def _cheapest(finding: Finding, subject: Subject) -> Judge:
         return DirectJudge(replace(subject, allocator=None))
     if isinstance(subject.allocator, str) and finding.cause == MIDWAY:
         return CrossCheck(subject, only="invariant")
-    if isinstance(subject.allocator, str) and finding.kind is Kind.DISAGREEMENT:
+    built_in = isinstance(subject.allocator, str) or not (subject.allocator or subject.mwis)
+    if built_in and finding.kind is Kind.DISAGREEMENT:
         return CrossCheck(subject, thorough=True, only=finding.cause)
     return DirectJudge(
         subject if finding.kind is Kind.DISAGREEMENT else replace(subject, mwis=None)

@@ -54,7 +54,7 @@ class PortableChild(Child):
         if self.status is None:
             return True
         if self._left_unread is None:
-            self._unsent.put(None)
+            self.end_input()
             self._left_unread = sum(map(len, iter(lambda: os.read(self._unread, 2**16), b"")))
         return self._left_unread <= len(b"\n")
 
