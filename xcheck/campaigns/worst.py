@@ -45,7 +45,12 @@ class WorstSoFar:
         if self._rated is None:
             return None
         worst = worst_case(
-            self._rated, rate_of(subject, deadline), subject, family, store, deadline
+            self._rated,
+            rate_of(subject, deadline, self._rated.ratio),
+            subject,
+            family,
+            store,
+            deadline,
         )
         if undecided:
             return worst

@@ -35,11 +35,13 @@ def rating(
     return Rated(ratio(instance, allocation, str(subject.worst), portfolio), instance, allocation)
 
 
-def rate_of(subject: Subject, deadline: Deadline) -> Rate:
+def rate_of(subject: Subject, deadline: Deadline, ceiling: Fraction = Fraction(1)) -> Rate:
+    """To save time, it may give None for an instance whose ratio is above the ceiling."""
     if subject.allocator is not None:
         return allocator_rate(subject, deadline)
-    rate = _worst_given if subject.given else _best_possible
-    return lambda instance: rate(subject, instance, deadline)
+    if subject.given:
+        return lambda instance: _worst_given(subject, instance, deadline)
+    return lambda instance: _best_possible(subject, instance, deadline, ceiling)
 
 
 def _worst_given(subject: Subject, instance: Instance, deadline: Deadline) -> Rated | None:
@@ -55,10 +57,15 @@ def _worst_given(subject: Subject, instance: Instance, deadline: Deadline) -> Ra
     return worst
 
 
-def _best_possible(subject: Subject, instance: Instance, deadline: Deadline) -> Rated | None:
+def _best_possible(
+    subject: Subject, instance: Instance, deadline: Deadline, ceiling: Fraction
+) -> Rated | None:
     """Asks for a still better allocation until there is none. None if none has the properties."""
     portfolio = Portfolio(deadline=deadline, confirm=False)
     total = sum(sum(student.utilities) for student in instance.students)
+    above = with_factor(subject, just_above(ceiling, len(instance.students), total))
+    if ceiling < 1 and search(instance, above, portfolio).verdict is Verdict.EXISTS:
+        return None
     best, factor = None, Fraction(0)
     while factor <= 1:
         result = search(instance, with_factor(subject, factor), portfolio)

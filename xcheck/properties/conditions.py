@@ -37,6 +37,8 @@ class Conditions:
         self._constraints: list[Constraint] = []  # number k ^ 1 is the opposite of number k
         self._known: dict[Constraint, _Ways] = {}
         self._evens = 0
+        roles = [(row, one.limits) for row, one in zip(unknowns, instance.students, strict=True)]
+        self._first_alike = list(map(roles.index, roles))  # such students share their conditions
         self._terms = cache(self._terms_for)
         self._ways = cache(self._ways_for)
         self._spelt_out = cache(lambda way: [self._constraints[k] for k in members(way)])
@@ -48,7 +50,10 @@ class Conditions:
         for part in parts:
             each = PROPERTIES[parse_part(part).name].each
             for key in each.keys(len(allocation)):
-                ways += self._ways(part, each.arguments(key, allocation, left))
+                arguments = each.arguments(key, allocation, left)
+                if key:
+                    arguments = (self._first_alike[key[0]], *arguments[1:])
+                ways += self._ways(part, arguments)
         return [[]] if 0 in ways else [list(self._spelt_out(way)) for way in dict.fromkeys(ways)]
 
     def _terms_for(self, part: str) -> Terms:

@@ -15,6 +15,7 @@ class Each(Enum):
     """What a definition must be true of. After the `Terms`, it is called with the arguments shown.
 
     It sees nothing else of the allocation, so its result can be reused wherever they recur.
+    It must treat students and courses alike, whatever their ids and order: proofs rely on that.
     """
 
     PAIR = "i, own, other"

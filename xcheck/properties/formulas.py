@@ -26,7 +26,10 @@ class Sum:
     provided: "tuple[Comparison, ...]" = ()  # it is due only if these hold
 
     def without(self, course: int) -> "Sum":
-        return replace(self, courses=tuple(j for j in self.courses if j != course), dropped=course)
+        # Proofs do this so often that `replace` would be too slow.
+        rest = tuple([j for j in self.courses if j != course])
+        kept = self.story, self.allocation, self.weights, self.divisor
+        return Sum(self.student, rest, *kept, course, self.added, self.provided)
 
     def plus(self, course: int) -> "Sum":
         return replace(self, courses=tuple(sorted((*self.courses, course))), added=course)
