@@ -1,7 +1,7 @@
-"""Finds utilities that meet a set of constraints, and asks CP-SAT as rarely as it can.
+"""Finds a point that meets a set of constraints, and asks Z3 as rarely as it can.
 
 Both shortcuts are exact. A point already seen that meets the constraints answers yes. A small
-set that CP-SAT has refuted, on any path of any shape, answers no for every set that contains it.
+set that Z3 has refuted, on any path of any case, answers no for every set that contains it.
 """
 
 from collections import defaultdict
@@ -9,9 +9,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from xcheck.engines.cpsat.points import find_point
 from xcheck.model.deadline import Deadline
-from xcheck.model.linear import Box, Constraint, Point, opposite
+from xcheck.model.linear import Box, Point
+from xcheck.proofs.path_solver import Condition, PathSolver, Refutation, negation, terms_of
+from xcheck.subjects.guest.quotients import evaluate, magnitude
 
 _SEEDS = 1_024
 _MOST_POINTS = 16_384
@@ -20,23 +21,31 @@ _MOST_POINTS = 16_384
 class Oracle:
     """Constraints go by number, and the opposite of number k is k ^ 1."""
 
-    def __init__(self, box: Box) -> None:
-        self.box = box
-        self._numbers: dict[Constraint, int | None] = {}
-        self._constraints: list[Constraint] = []
+    def __init__(self, box: Box, others: Sequence[tuple[int, int]] = ()) -> None:
+        """`others` bounds the unknowns after the utilities."""
+        self.solver = PathSolver(box, others)
+        self.grounds: set[Refutation] = set()  # of each no, since the caller last cleared it
+        self._numbers: dict[Condition, int] = {}
+        self._constraints: list[Condition] = []
         self._masks: list[tuple[int, int]] = []  # the points that meet it, of how many tested
-        self._refuted: dict[int, list[frozenset[int]]] = defaultdict(list)
-        self._points = np.empty((_MOST_POINTS, box.size), dtype=np.int64)
-        rng = np.random.default_rng(0)
-        spreads = np.minimum(box.high - box.low, 2 ** np.linspace(0, 10, _SEEDS).astype(np.int64))
-        self._points[:_SEEDS] = box.low + rng.integers(0, spreads[:, None] + 1, (_SEEDS, box.size))
+        self._refuted: dict[int, dict[frozenset[int], Refutation]] = defaultdict(dict)
+        bounds = np.array([*[(box.low, box.high)] * box.size, *others], np.int64).reshape(-1, 2)
+        lows, highs = bounds.T
+        spreads = 2 ** np.linspace(0, 10, _SEEDS).astype(np.int64)[:, None]
+        nearest = np.clip(0, lows, highs)
+        self.origin: Point = tuple(nearest.tolist())
+        lows, highs = np.maximum(lows, nearest - spreads), np.minimum(highs, nearest + spreads)
+        lows[:, box.size :] = 0  # a negative time is shown only where it is needed
+        self._points = np.empty((_MOST_POINTS, len(bounds)), dtype=np.int64)
+        self._points[:_SEEDS] = np.random.default_rng(0).integers(lows, highs + 1)
         self._count = _SEEDS
+        self._highs = abs(self._points[:_SEEDS]).max(axis=0).tolist()
 
-    def numbered(self, constraints: Iterable[Constraint]) -> list[int]:
-        """Without repeats, and without those that every point meets."""
+    def numbered(self, constraints: Iterable[Condition]) -> list[int]:
+        """Without repeats."""
         known = self._numbers
         numbers = [known[one] if one in known else self._number(one) for one in constraints]
-        return [number for number in dict.fromkeys(numbers) if number is not None]
+        return list(dict.fromkeys(numbers))
 
     def other_branches(
         self, path: Sequence[int], start: int, deadline: Deadline
@@ -72,16 +81,22 @@ class Oracle:
             return (self._point(mask),)
         everything = held.union(extra)
         for number in extra:
-            if number ^ 1 in everything or any(map(everything.issuperset, self._refuted[number])):
+            if number ^ 1 in everything:
+                return None
+            refuted = self._refuted[number]
+            for few in filter(everything.issuperset, refuted):
+                self.grounds.add(refuted[few])
                 return None
         ordered = sorted(everything)
         while not (mask := self._common(ordered)):
-            few = self._unmet_subset(ordered)
-            point = find_point(self.box, [self._constraints[number] for number in few], deadline)
-            if point is None:
+            few = frozenset(self._unmet_subset(ordered))
+            point = self.solver.find([self._constraints[one] for one in sorted(few)], deadline)
+            if isinstance(point, Refutation):
                 for number in few:
-                    self._refuted[number].append(frozenset(few))
+                    self._refuted[number][few] = point
+                self.grounds.add(point)
                 return None
+            self._highs = list(map(max, self._highs, map(abs, point)))
             if self._count == len(self._points):
                 self._points = np.concatenate([self._points, self._points])
             self._points[self._count] = point
@@ -109,10 +124,11 @@ class Oracle:
     def _mask(self, number: int) -> int:
         mask, tested = self._masks[number]
         if tested < self._count:
-            coefficients, bound = self._constraints[number]
-            wide = sum(map(abs, coefficients)) * (self.box.high + 1) + abs(bound) >= 2**62
-            factors = np.array(coefficients, dtype=object if wide else np.int64)
-            met = np.asarray(self._points[tested : self._count] @ factors >= bound, dtype=bool)
+            terms, bound = terms_of(self._constraints[number]), self._constraints[number][1]
+            is_wide = magnitude(terms, [high + 1 for high in self._highs]) + abs(bound) >= 2**62
+            is_wide |= any(type(atom) is not int for monomial, _ in terms for atom in monomial)
+            points = self._points[tested : self._count].T.astype(object if is_wide else np.int64)
+            met = np.broadcast_to(evaluate(terms, points) >= bound, self._count - tested)
             mask |= int.from_bytes(np.packbits(met, bitorder="little"), "little") << tested
             self._masks[number] = (mask, self._count)
         return mask
@@ -120,14 +136,11 @@ class Oracle:
     def _point(self, mask: int) -> Point:
         return tuple(self._points[(mask & -mask).bit_length() - 1].tolist())
 
-    def _number(self, constraint: Constraint) -> int | None:
-        if self.box.settles(constraint):
-            self._numbers[constraint] = None
-        else:
-            for side in (constraint, opposite(constraint)):
-                self._numbers.setdefault(side, len(self._constraints))
-                self._constraints.append(side)
-                self._masks.append((0, 0))
+    def _number(self, constraint: Condition) -> int:
+        for side in (constraint, negation(constraint)):
+            self._numbers[side] = len(self._constraints)
+            self._constraints.append(side)
+            self._masks.append((0, 0))
         return self._numbers[constraint]
 
     def _make_room(self) -> None:

@@ -1,135 +1,231 @@
-"""Follows every path that the code under test can take on one shape."""
+"""Follows every path that the code under test can take in one case."""
 
 import threading
-from collections.abc import Iterator
-from functools import cache, lru_cache
-from random import Random
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache, lru_cache, partial
+from itertools import islice
+from typing import NamedTuple
 
 from xcheck.engines.portfolio import Portfolio
-from xcheck.judges.direct import DirectJudge
-from xcheck.judges.outcome import Outcome, outcome_of
+from xcheck.judges.outcome import Outcome
 from xcheck.model.allocation import Allocation
 from xcheck.model.errors import Disagreement, Undecided
-from xcheck.model.finding import Kind
 from xcheck.model.linear import Box, Point
+from xcheck.proofs.nash import MAX_NASH, NashConditions
 from xcheck.proofs.oracle import Oracle
-from xcheck.proofs.settled import Case, Settled
-from xcheck.proofs.tracing import (
-    imported_files,
-    trace_allocator,
-    trace_own_properties,
+from xcheck.proofs.plain_runs import failure_on, sampled_failure
+from xcheck.proofs.settled import INTEGERS, Case, Settled
+from xcheck.proofs.tracing import Trace
+from xcheck.proofs.variants import (
+    ID_ORDER,
+    MEETINGS,
+    NAMINGS,
+    VARIABLE,
+    Variant,
+    read_by_built_in,
+    variants,
 )
 from xcheck.properties.checker import audit
 from xcheck.properties.conditions import Conditions
-from xcheck.subjects.subject import is_users_own
+from xcheck.subjects.conversation import Misbehaviour
+
+# What a proof that holds may rest on, beside the aspects that it varied.
+FLOATS, NONLINEAR, DRAWS, SETS = "floats at ", "nonlinear", "draws", "sets"
 
 # Once the proof is lost, only a real counterexample can change the verdict.
 _PATHS_AFTER_ESCAPE = 60
-_SAMPLES_AFTER_ESCAPE = 40
+_MOST_OUTCOMES = 1_000  # of one random draw
+
+Oracles = Callable[[Box, tuple[tuple[int, int], ...]], Oracle]
 
 
 def prove_case(case: Case) -> Settled:
-    box = case.shape.box
-    settled = PathSearch(case, _shared_oracle(box, threading.get_ident())).settle()
+    settled = PathSearch(case, partial(_shared_oracle, threading.get_ident())).settle()
     if settled.finding is not None:
         # Which point it found depends on what this worker has seen; the finding must not.
-        again = PathSearch(case, Oracle(box)).settle()
+        again = PathSearch(case, cache(Oracle)).settle()
         return again if again.finding is not None else settled
-    if not settled.undecided:
-        settled.stamps = imported_files(case.subject, case.deadline)
     return settled
 
 
 @lru_cache(maxsize=16)
-def _shared_oracle(box: Box, thread: int) -> Oracle:
-    return Oracle(box)
+def _shared_oracle(thread: int, box: Box, others: tuple[tuple[int, int], ...]) -> Oracle:
+    return Oracle(box, others)
+
+
+class _Branch(NamedTuple):
+    point: Point
+    prefix: list[int]  # the constraints that its path begins with
+    script: tuple[int, ...] = ()
+
+
+class _MoreIsRead(Exception):
+    """The case must start again, with more varied."""
 
 
 class PathSearch:
-    def __init__(self, case: Case, oracle: Oracle) -> None:
-        self._case, self._oracle, self._parts = case, oracle, case.subject.parts
-        shape = case.shape
-        self._conditions = Conditions(shape.instance, shape.unknowns, shape.box, case.deadline)
-        self._ways_to_fail = cache(self._numbered_ways)
+    def __init__(self, case: Case, oracles: Oracles) -> None:
+        self._case, self._oracles, self._parts = case, oracles, case.subject.parts
+        shape, box = case.shape, case.shape.box
+        signs = Box(box.size, -(box.low < 0), int(box.high > 0))
+        self._conditions = Conditions(shape.instance, shape.unknowns, signs, case.deadline)
         self._portfolio = Portfolio(deadline=case.deadline, confirm=False)
-        self._settled = Settled()
+        self._varied = read_by_built_in(case.subject, shape.family)
+        self._literals: set[str] = set()
+        self._keeps_state = False
+        self._start_over()
 
     def settle(self) -> Settled:
-        case, settled, box = self._case, self._settled, self._case.shape.box
-        point: Point = (box.low,) * box.size
-        pending, spare = [(point, list[int]())], _PATHS_AFTER_ESCAPE
+        case = self._case
         try:
-            while pending and spare and settled.finding is None:
-                case.deadline.check()
-                point, prefix = pending.pop()
-                pending += self._follow(point, prefix)
-                spare -= bool(settled.undecided)
-            if settled.undecided:
-                self._sample()
+            while True:
+                with suppress(_MoreIsRead):
+                    for variant in variants(case.shape, self._varied, case.subject):
+                        if self._is_open:
+                            self._search(variant)
+                    break
+                self._start_over()
+            settled, rounds = self._settled, any(one.startswith(FLOATS) for one in self._notes)
+            if settled.finding is None and (settled.undecided or rounds):
+                settled.finding = sampled_failure(case, self._literals, self._keeps_state)
         except Undecided as reason:
             self._note(str(reason))
         except Disagreement as sides:
-            outcome = Outcome(case.shape.at(point), case.subject.label, case.subject.properties)
+            outcome = Outcome(self._instance, case.subject.label, case.subject.properties)
             outcome.disagreed("proof", sides)
-            settled.finding = outcome.findings[0]
-        return settled
+            self._settled.finding = outcome.findings[0]
+        self._settled.notes = self._varied | self._notes
+        if not self._needs_range:
+            self._settled.covers = INTEGERS
+        return self._settled
 
-    def _follow(self, point: Point, prefix: list[int]) -> Iterator[tuple[Point, list[int]]]:
-        """Checks the path through `point`, and yields those that leave it after `prefix`."""
-        case, oracle = self._case, self._oracle
-        plain = case.shape.at(point)
-        trace = trace_allocator(case, point, plain)
-        self._settled.work += 1
-        if trace.allocation is not None:
-            direct = audit(plain, trace.allocation, self._parts, self._portfolio)
-            trace.suspect |= bool(direct.violations)
-            if not trace.suspect:
-                trace_own_properties(case, point, trace.allocation, trace)
-        for escape in trace.escapes:
-            self._note(escape)
-        if trace.suspect:
-            self._expect_failure(point)
-        path = oracle.numbered(trace.constraints)
+    def _start_over(self) -> None:
+        self._settled, self._notes = Settled(vacuous=True), set[str]()
+        self._spare, self._instance = _PATHS_AFTER_ESCAPE, self._case.shape.instance
+        self._needs_range = self._case.shape.box.low == self._case.shape.box.high
+        self._ways: dict[Allocation, list[list[int]]] = {}
+
+    @property
+    def _is_open(self) -> bool:
+        return self._spare > 0 and self._settled.finding is None and not self._keeps_state
+
+    def _search(self, variant: Variant) -> None:
+        oracle = self._oracles(variant.shape.box, variant.other_bounds)
+        oracle.grounds.clear()
+        base = oracle.numbered(map(variant.padded, variant.shape.side_conditions))
+        pending = [_Branch(oracle.origin, base)]
+        while pending and self._is_open:
+            self._case.deadline.check()
+            pending += self._follow(variant, oracle, base, pending.pop())
+            self._spare -= bool(self._settled.undecided)
+        self._needs_range |= any(one.needs_range for one in oracle.grounds)
+        if any(one.is_nonlinear for one in oracle.grounds):
+            self._notes.add(NONLINEAR)
+
+    def _follow(
+        self, variant: Variant, oracle: Oracle, base: list[int], branch: _Branch
+    ) -> Iterator[_Branch]:
+        """Checks the path through a point, and yields those that leave it after the prefix."""
+        case, (point, prefix, script) = self._case, branch
+        trace = Trace(case, variant, point, script)
+        allocation = self._run(trace) if trace.is_admitted() else None
+
+        def numbered(count: int | None) -> list[int]:
+            numbers = oracle.numbered(trace.constraints[:count])
+            return list(dict.fromkeys(base + numbers)) if base else numbers
+
+        path = numbered(None)
         if path[: len(prefix)] != prefix:
             if not self._settled.undecided:
                 self._note(f"{case.subject.label} took another path than before: non-determinism")
             return
-        if trace.allocation is not None and not trace.suspect:
-            unfair = oracle.first_point(path, self._ways_to_fail(trace.allocation), case.deadline)
-            if unfair is not None:
-                self._expect_failure(unfair)
-        if self._settled.finding is None:
-            yield from oracle.other_branches(path, len(prefix), case.deadline)
-
-    def _numbered_ways(self, allocation: Allocation) -> list[list[int]]:
-        ways = self._conditions.ways_to_fail(allocation, self._parts)
-        return [self._oracle.numbered(way) for way in ways]
-
-    def _expect_failure(self, point: Point) -> None:
-        """Nothing is a counterexample until it has failed on plain integers."""
-        self._judge(point)
-        if self._settled.finding is None and not self._settled.undecided:
-            if not self._case.subject.hooks:
-                raise Disagreement("these utilities", {"conditions": "fails", "direct": "holds"})
-            self._note("a failure did not happen again on plain integers: non-determinism")
-
-    def _sample(self) -> None:
-        rng, box = Random(self._case.number), self._case.shape.box
-        for _ in range(_SAMPLES_AFTER_ESCAPE):
-            if self._settled.finding is None:
-                high = min(box.high, box.low + rng.choice((3, 10, box.high)))
-                self._judge(tuple(rng.randint(box.low, high) for _ in range(box.size)))
-
-    def _judge(self, point: Point) -> None:
-        case = self._case
-        outcome = outcome_of(DirectJudge(case.subject), case.shape.at(point), case.deadline)
-        for finding in outcome.findings:
-            if finding.kind is not Kind.VIOLATION and is_users_own(finding.property or ""):
-                raise Undecided(finding.message)  # a broken property refutes nothing
-            self._settled.finding = finding
+        if allocation is not None:
+            ways = self._ways_to_fail(allocation, variant, oracle)
+            if (unfair := oracle.first_point(path, ways, case.deadline)) is not None:
+                self._expect_failure(trace, variant.with_ids_of(point, unfair))
+        if self._settled.finding is not None:
             return
-        for reason in outcome.undecided:
-            self._note(reason)
+        before = [len(numbered(at)) for at, _ in trace.draws]
+        drawn = script + (0,) * (len(before) - len(script))
+        for other, turned in oracle.other_branches(path, len(prefix), case.deadline):
+            yield _Branch(other, turned, drawn[: sum(at < len(turned) for at in before)])
+        for k, (_, count) in islice(enumerate(trace.draws), len(script), None):
+            if count > _MOST_OUTCOMES:
+                self._note(f"{case.subject.label} makes a draw with {count:,} outcomes: too many")
+            for outcome in range(1, min(count, _MOST_OUTCOMES)):
+                yield _Branch(point, path[: before[k]], (*drawn[:k], outcome))
+
+    def _run(self, trace: Trace) -> Allocation | None:
+        """The allocation, if it is in order at this point."""
+        subject = self._case.subject
+        self._instance = plain = trace.variant.at(trace.point)
+        answer = trace.allocation(plain) if trace.meets_assumption(plain) else None
+        allocation = None if isinstance(answer, Misbehaviour) else answer
+        is_sound = allocation is not None and (
+            not audit(plain, allocation, self._parts, self._portfolio).violations
+            and all(trace.truth(hook, plain, allocation) is True for hook in subject.own_properties)
+        )
+        wider = VARIABLE.intersection(trace.reads)
+        if trace.has_sets and not trace.variant.layout.keys().isdisjoint(ID_ORDER.values()):
+            wider |= {NAMINGS}
+        if wider and not trace.is_spoilt:
+            self._varied |= wider
+            raise _MoreIsRead
+        self._record(trace, is_counted=answer is not None)
+        if answer is not None and not is_sound:
+            self._expect_failure(trace, trace.point)
+        elif trace.plain_differs:
+            self._judge(trace, trace.point)
+        return allocation if is_sound and self._settled.finding is None else None
+
+    def _record(self, trace: Trace, *, is_counted: bool) -> None:
+        self._settled.work += is_counted
+        self._settled.vacuous &= not is_counted
+        if line := trace.reads.get(MEETINGS):
+            self._note(f"a proof cannot vary weekly meetings (use `conflicts`), read at {line}")
+        for escape in trace.escapes:
+            self._note(escape)
+        self._literals.update(trace.literals)
+        self._needs_range |= trace.needs_range
+        self._keeps_state |= trace.is_spoilt
+        if trace.rounding:
+            self._notes.add(FLOATS + trace.rounding)
+        if trace.draws:
+            self._notes.add(DRAWS)
+        if trace.has_sets:
+            self._notes.add(SETS)
+
+    def _ways_to_fail(
+        self, allocation: Allocation, variant: Variant, oracle: Oracle
+    ) -> list[list[int]]:
+        if allocation not in self._ways:
+            linear = [part for part in self._parts if part != MAX_NASH]
+            ways = self._conditions.ways_to_fail(allocation, linear)
+            numbers = [oracle.numbered(map(variant.padded, way)) for way in ways]
+            if MAX_NASH in self._parts:
+                nash = NashConditions(variant.shape, len(variant.highs), self._case.deadline)
+                numbers += map(oracle.numbered, nash.ways_to_fail(allocation))
+            self._ways[allocation] = numbers
+        return self._ways[allocation]
+
+    def _expect_failure(self, trace: Trace, point: Point) -> None:
+        """Nothing is a counterexample until it has failed on the plain form."""
+        self._judge(trace, point)
+        if self._settled.finding is not None or self._settled.undecided:
+            return
+        if trace.rounding:
+            self._note(
+                f"it fails in exact arithmetic, but not in floating point, at {trace.rounding}"
+            )
+        elif self._case.subject.hooks:
+            self._note("a failure did not happen again on the plain form: non-determinism")
+        else:
+            raise Disagreement("these utilities", {"conditions": "fails", "direct": "holds"})
+
+    def _judge(self, trace: Trace, point: Point) -> None:
+        instance = trace.variant.at(point, trace.names)
+        self._settled.finding = failure_on(instance, self._case, trace.script)
 
     def _note(self, reason: str) -> None:
         if reason not in self._settled.undecided:

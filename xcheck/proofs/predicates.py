@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from xcheck.judges.calls import as_truth
-from xcheck.model.allocation import Allocation, named
+from xcheck.model.allocation import Allocation
 from xcheck.model.linear import Constraint, Point
 from xcheck.proofs.settled import Case
-from xcheck.proofs.tracing import Trace, _in_guest
+from xcheck.proofs.tracing import Trace
+from xcheck.proofs.variants import Variant
 from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
 
@@ -23,7 +23,15 @@ class Truth:
 
 def trace_predicate(hook: Hook, case: Case, point: Point, allocation: Allocation | None) -> Truth:
     """An assumption gets no allocation."""
-    trace = Trace()
-    more: list[object] = [] if allocation is None else [named(case.shape.instance, allocation)]
-    value = as_truth(_in_guest(hook, case, point, more, trace))
-    return Truth(value, trace.constraints, False, trace.escapes)
+    trace = Trace(case, Variant(case.shape), point)
+    value = trace.truth(hook, case.shape.at(point), allocation)
+    linear = [one for one in trace.constraints if type(one[0][0]) is int]
+    escapes = [
+        f"{hook.label} depends on the {aspect}, which this command cannot vary, at {line}"
+        for aspect, line in trace.reads.items()
+    ] or trace.escapes
+    if len(linear) < len(trace.constraints):
+        escapes.append(f"{hook.label} multiplies, divides or rounds utilities, which is not linear")
+    if trace.rounding:
+        escapes.append(f"floating point may round a utility (use Fraction) at {trace.rounding}")
+    return Truth(value, linear, trace.is_homogeneous and not trace.needs_range, escapes)

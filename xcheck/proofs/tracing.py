@@ -1,95 +1,129 @@
-"""Runs the code under test at one point, on symbolic utilities."""
+"""Runs the code under test at one point, on unknowns."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from xcheck.formats.instance_writer import plain_form
 from xcheck.judges.calls import as_allocation, as_truth, built_in_answer
 from xcheck.model.allocation import Allocation, named
-from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.instance import Instance
-from xcheck.model.linear import Constraint, Point
-from xcheck.proofs.settled import Case, Stamps
+from xcheck.model.linear import Point
+from xcheck.proofs.path_solver import Condition
+from xcheck.proofs.settled import Case
+from xcheck.proofs.variants import Variant, matters_in, renamed
 from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.function import Function, value_of
-from xcheck.subjects.guest.symbolic import Path
+from xcheck.subjects.guest.path import Path
+from xcheck.subjects.guest.symbolic import unknowns_of
 from xcheck.subjects.hook import Hook
 from xcheck.subjects.running import conversation
-from xcheck.subjects.subject import Subject
 
 _SLOWDOWN = 3  # two runs, and each instruction watched
 
 
 @dataclass(slots=True)
 class Trace:
-    """Unless something escaped, every point that meets the constraints gives the same answers."""
+    """The calls at one point, in turn.
 
-    allocation: Allocation | None = None  # None if the allocator misbehaved
-    suspect: bool = False  # something misbehaved, or a property of the user's was false
-    constraints: list[Constraint] = field(default_factory=list)
+    Unless something escaped or was read, every point that meets the constraints gives the same
+    answers, if the allocator draws the same numbers.
+    """
+
+    case: Case
+    variant: Variant
+    point: Point
+    script: tuple[int, ...] = ()  # the allocator's first draws; the rest are 0
+    constraints: list[Condition] = field(default_factory=list)
+    draws: list[tuple[int, int]] = field(default_factory=list)  # constraints before it; outcomes
     escapes: list[str] = field(default_factory=list)
+    reads: dict[str, str] = field(default_factory=dict)  # an aspect, and the line that read it
+    literals: list[str] = field(default_factory=list)  # texts that an id was compared with
+    names: dict[str, str] = field(default_factory=dict)  # the ids that give the variant's slots
+    rounding: str | None = None  # the line where floating point was taken to be exact
+    is_homogeneous: bool = True
+    needs_range: bool = False
+    has_sets: bool = False
+    plain_differs: bool = False  # the plain run gave another answer
+    is_spoilt: bool = False  # the code keeps state
+
+    def is_admitted(self) -> bool:
+        """Whether the point is an instance of the case."""
+        if not self.variant.other_bounds:
+            return True
+        path = Path(self.point, self.variant.highs)
+        self.constraints, is_admitted = path.constraints, self.variant.admits(unknowns_of(path))
+        return is_admitted
+
+    def meets_assumption(self, plain: Instance) -> bool:
+        hook = self.case.subject.assume
+        truth = hook is None or self.truth(hook, plain, None)
+        if isinstance(truth, Misbehaviour):
+            if not self.escapes and not self.reads:
+                raise Undecided(f"the assumption {hook and hook.label} {truth.story.rstrip('.')}")
+            return False
+        return truth
+
+    def allocation(self, plain: Instance) -> Allocation | Misbehaviour:
+        allocator, deadline = self.case.subject.allocator, self.case.deadline
+        if isinstance(allocator, Hook):
+            answer = self._in_guest(allocator, [plain_form(plain)], self.script)
+            return as_allocation(answer, renamed(plain, self.names) if self.names else plain)
+        path, name = Path(self.point, self.variant.highs), str(allocator)
+        allocation = built_in_answer(name, plain, deadline)
+        size = self.variant.shape.box.size
+        symbolic = self.variant.at((*unknowns_of(path)[:size], *self.point[size:]))
+        if built_in_answer(name, symbolic, deadline) != allocation:
+            path.escapes.append(f"{name} answers differently on unknown utilities")
+        self.constraints += path.constraints
+        self.escapes += path.escapes
+        self.rounding, self.needs_range = path.rounding, self.needs_range or path.needs_range
+        return allocation
+
+    def truth(
+        self, hook: Hook, plain: Instance, allocation: Allocation | None
+    ) -> bool | Misbehaviour:
+        """Of a property, or with no allocation, of an assumption."""
+        more = [] if allocation is None else [named(plain, allocation)]
+        return as_truth(self._in_guest(hook, [plain_form(plain), *more], None))
+
+    def _in_guest(self, hook: Hook, arguments: list[Any], script: tuple[int, ...] | None) -> object:
+        case, variant, guest = self.case, self.variant, conversation(hook)
+        assert isinstance(guest, Function)
+        request = {
+            "arguments": arguments,
+            "layout": variant.layout,
+            "point": self.point,
+            "highs": variant.highs,
+            "script": script or (),
+            "slots": variant.slots or {},
+        }
+        result = guest.ask({"symbolic": request}, _SLOWDOWN * case.subject.timeout, case.deadline)
+        if isinstance(result, Misbehaviour):
+            self.escapes.append(f"on unknown utilities, {hook.label} {result.story.rstrip('.')}")
+            return result
+        if script is not None:
+            self.draws = [(len(self.constraints) + at, count) for at, count in result["draws"]]
+        elif result["draws"]:
+            self.escapes.append(f"non-determinism: {hook.label} draws random numbers")
+        if result["spoilt"]:  # each further path would need a new process
+            self.is_spoilt = True
+            guest.close()
+        else:
+            self.constraints += map(_as_tuples, result["constraints"])
+        for aspect, line in result["reads"].items():
+            if aspect not in variant.varied and matters_in(variant.shape.family, aspect):
+                self.reads.setdefault(aspect, line)
+        self.escapes += result["escapes"]
+        self.literals += result["literals"]
+        self.names = self.names if script is None and self.names else result["names"]
+        self.rounding = self.rounding or result["rounding"]
+        self.is_homogeneous &= result["homogeneous"]
+        self.needs_range |= result["needs_range"]
+        self.has_sets |= result["has_sets"]
+        self.plain_differs |= result["plain_differs"]
+        return value_of(result["reply"])
 
 
-def trace_allocator(case: Case, point: Point, plain: Instance) -> Trace:
-    allocator, trace = case.subject.allocator, Trace()
-    if isinstance(allocator, Hook):
-        answer = as_allocation(_in_guest(allocator, case, point, [], trace), plain)
-    else:
-        path, name = Path(point, case.shape.box.high), str(allocator)
-        answer = built_in_answer(name, plain, case.deadline)
-        symbolic = case.shape.at(path.unknowns)  # type: ignore[arg-type]
-        if built_in_answer(name, symbolic, case.deadline) != answer:
-            path.escapes.append(f"{name} answers differently on symbolic utilities")
-        trace.constraints, trace.escapes = path.constraints, path.escapes
-    if isinstance(answer, Misbehaviour):
-        trace.suspect = True
-    else:
-        trace.allocation = answer
-    return trace
-
-
-def trace_own_properties(case: Case, point: Point, allocation: Allocation, trace: Trace) -> None:
-    for hook in case.subject.own_properties:
-        answer = _in_guest(hook, case, point, [named(case.shape.instance, allocation)], trace)
-        trace.suspect |= as_truth(answer) is not True
-
-
-def imported_files(subject: Subject, deadline: Deadline) -> Stamps | None:
-    files: Stamps = {}
-    for hook in subject.hooks:
-        try:
-            stamps = guest_of(hook).ask({"stamps": True}, subject.timeout, deadline)
-        except Undecided:
-            return None
-        if isinstance(stamps, Misbehaviour):
-            return None
-        files |= stamps
-    return files
-
-
-def guest_of(hook: Hook) -> Function:
-    guest = conversation(hook)
-    assert isinstance(guest, Function)
-    return guest
-
-
-def _in_guest(hook: Hook, case: Case, point: Point, more: list[object], trace: Trace) -> object:
-    shape = case.shape
-    request = {
-        "arguments": [plain_form(shape.instance), *more],
-        "unknowns": shape.unknowns,
-        "point": point,
-        "high": shape.box.high,
-    }
-    result = guest_of(hook).ask(
-        {"symbolic": request}, _SLOWDOWN * case.subject.timeout, case.deadline
-    )
-    if isinstance(result, Misbehaviour):
-        trace.escapes.append(f"on symbolic utilities, {hook.label} {result.story.rstrip('.')}")
-        return result
-    if result["spoilt"]:  # it has kept symbolic numbers, and every path would need a new process
-        guest_of(hook).close()
-    else:
-        trace.constraints += [(tuple(factors), bound) for factors, bound in result["constraints"]]
-    trace.escapes += result["escapes"]
-    return value_of(result["reply"])
+def _as_tuples(value: Any) -> Any:
+    return tuple([_as_tuples(one) if type(one) is list else one for one in value])

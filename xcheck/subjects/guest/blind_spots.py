@@ -10,10 +10,12 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from types import CodeType, FrameType
 
-from .symbolic import Sym
+from .labels import Label
+from .symbolic import is_symbolic
 
-_PRYING = ((type, "type()"), (id, "id()"), (sys.getsizeof, "getsizeof()"))
+_PRYING = ((type, "type(), unlike isinstance(),"), (id, "id()"), (sys.getsizeof, "getsizeof()"))
 _UNKNOWN = object()
+_SET_OPERATORS = {"&", "|", "^", "AND", "OR", "XOR"}
 
 
 @lru_cache(maxsize=None)  # noqa: UP033
@@ -42,18 +44,22 @@ def _prying_function(operand: list[dis.Instruction], frame: FrameType) -> str | 
     if len(operand) > 1 and operand[-1].argval not in ("type", "id", "getsizeof"):
         return None
     value = _value_of(operand, frame)
-    return next((f"{name} may be given a utility" for one, name in _PRYING if value is one), None)
+    return next(
+        (f"{name} may be given a utility or an id" for one, name in _PRYING if value is one), None
+    )
 
 
 def _identity_test(operand: list[dis.Instruction], frame: FrameType) -> str | None:
     value = _value_of(operand, frame) if operand else _UNKNOWN
-    if value is _UNKNOWN or type(value) in (Sym, int, float, Fraction):
-        return "`is` may compare utilities"
+    if value is _UNKNOWN or is_symbolic(value) or type(value) in (Label, int, float, Fraction):
+        return "`is` may compare utilities or ids (use ==)"
     return None
 
 
 def _value_of(operand: list[dis.Instruction], frame: FrameType) -> object:
     first = operand[0]
+    if first.opname == "LOAD_COMMON_CONSTANT":  # Python 3.14 checks that `any` is the built-in
+        return None
     if first.opname in ("LOAD_CONST", "LOAD_SMALL_INT"):
         value = first.argval
     else:
@@ -71,3 +77,16 @@ def _value_of(operand: list[dis.Instruction], frame: FrameType) -> object:
         ):  # a property may give anything
             return _UNKNOWN
     return value
+
+
+@lru_cache(maxsize=None)  # noqa: UP033
+def may_make_sets(code: CodeType) -> bool:
+    instructions = list(dis.get_instructions(code))
+    operators = {one.argrepr.rstrip("=") or one.opname.partition("_")[2] for one in instructions}
+    return bool(
+        {"set", "frozenset"}.intersection(code.co_names)
+        or any(one.opname == "BUILD_SET" for one in instructions)
+        # The views of a dict have the operators of a set.
+        or ("keys" in code.co_names and operators & {"-", "SUBTRACT", *_SET_OPERATORS})
+        or ("items" in code.co_names and operators & _SET_OPERATORS)
+    )

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import gc
-import os
 import random
 import re
 import sys
 import warnings
 from collections.abc import Iterator
+from fractions import Fraction
 from types import CodeType, FrameType, FunctionType, GeneratorType, MethodType, ModuleType
 from typing import Any
 
 from .loading import is_standard
-from .symbolic import Sym
+from .path import Path
+from .source_lines import OWN_FOLDER
 
-_OWN_FOLDER = os.path.dirname(__file__)
 _PACKAGE = re.compile(r".*(site|dist)-packages.[^/\\]+")
 _CACHE = type(functools.lru_cache(maxsize=None)(len))
 _ATOMS = {type(None), bool, int, str, bytes, range}
@@ -31,7 +32,7 @@ class Ownership:
         self._package: str | None = None
 
     def covers(self, path: str) -> bool:
-        if is_standard(path) or path.startswith(_OWN_FOLDER):
+        if is_standard(path) or path.startswith(OWN_FOLDER):
             return False
         installed = _PACKAGE.match(path)
         package = installed[0] if installed else ""
@@ -46,13 +47,35 @@ class Stock:
     def __init__(self, function: object, ownership: Ownership) -> None:
         self._ownership = ownership
         self._seen: dict[int, object] = {}  # kept alive, so that no id is used twice
-        self._later: list[tuple[str, object]] = []
-        self.holder_of_unknowns: str | None = None
+        self._modules: list[tuple[str, object]] = []
+        self.caches: list[tuple[str, Any]] = []
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about pickling iterators
             self.fixed = self._marks([("", function)])
-            # A first call may fill these: functools caches, and modules imported on demand.
-            self.warmed = self._marks(self._later)
+            self.imported = self._marks(self._modules)  # on demand, so perhaps by a first call
+            self.cached = self._marks([(name, _entries(one)) for name, one in self.caches])
+
+    def clear_caches(self) -> None:
+        for _, cache in self.caches:
+            cache.cache_clear()
+
+    @property
+    def cache_sizes(self) -> list[int]:
+        return [cache.cache_info().currsize for _, cache in self.caches]
+
+    @property
+    def cache_with_loose_keys(self) -> str | None:
+        """One whose keys have an `==` of the user's, under which unlike calls may be equal."""
+        tables = ((name, _entries(cache)) for name, cache in self.caches)
+        return next(
+            (
+                name
+                for name, entries in tables
+                for table in entries
+                if type(table) is dict and not all(map(_is_exact, table))
+            ),
+            None,
+        )
 
     @property
     def is_complete(self) -> bool:
@@ -67,8 +90,8 @@ class Stock:
                 marks.append((name, (kind, value)))
             elif kind is float:
                 marks.append((name, repr(value)))
-            elif kind is Sym:
-                self.holder_of_unknowns = name
+            elif kind is Path or type(_path_of(value)) is Path:
+                marks.append((name, object()))  # a stand-in that was kept is always a change
             elif id(value) in self._seen:
                 marks.append((name, id(value) if kind is FunctionType else id(kind)))
             else:
@@ -91,7 +114,7 @@ class Stock:
                 yield name, getattr(value, "__bases__", ())
         elif kind is _CACHE:
             yield name, value.__wrapped__
-            self._later += [(name, one) for one in gc.get_referents(value)]
+            self.caches.append((name, value))
         else:
             yield from ((name, one) for one in _contents(value))
 
@@ -110,13 +133,33 @@ class Stock:
         for variable in _names_in(code):
             yield variable, function.__globals__.get(variable)
             if variable in sys.modules:
-                self._later.append((variable, sys.modules[variable]))
+                self._modules.append((variable, sys.modules[variable]))
 
     def _is_theirs(self, holder: type | ModuleType) -> bool:
         name = holder.__module__ if isinstance(holder, type) else holder.__name__
         module = sys.modules.get(name) if isinstance(holder, type) else holder
         path = getattr(module, "__dict__", {}).get("__file__")
         return self._ownership.covers(path) if path else name not in sys.builtin_module_names
+
+
+def _path_of(value: object) -> object:
+    is_ours = getattr(type(value), "__module__", "").startswith(str(__package__))
+    return getattr(value, "_path", None) if is_ours else None
+
+
+def _entries(cache: Any) -> list[Any]:
+    parts = gc.get_referents(cache)
+    return [one for one in parts if one is not vars(cache) and one is not cache.__wrapped__]
+
+
+def _is_exact(key: Any) -> bool:
+    equality = type(key).__eq__
+    if isinstance(equality, FunctionType) and type(key) is not Fraction:
+        is_generated = dataclasses.is_dataclass(key) and equality.__code__.co_filename[0] == "<"
+        return is_generated and all(
+            one.compare and _is_exact(getattr(key, one.name)) for one in dataclasses.fields(key)
+        )
+    return not isinstance(key, (tuple, list, frozenset)) or all(map(_is_exact, key))
 
 
 def first_change(before: list[tuple[str, object]], after: list[tuple[str, object]]) -> str | None:

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import dis
-import os
 import random
+import re
 import sys
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import takewhile
 from operator import eq
 from types import CodeType, FrameType
 from typing import Any
 
-from .blind_spots import blind_spots
+from .blind_spots import blind_spots, may_make_sets
+from .draws import Recording
 from .kept_state import Ownership
 from .loading import is_standard
-from .symbolic import line_at, place_of
+from .overrides import Overrides
+from .source_lines import OWN_FOLDER, line_at, position_of
 
-_OWN_FOLDER = os.path.dirname(__file__)
+# These take other routes for objects than for numbers, to the same result.
+_TRUSTED = re.compile(r"-packages.(numpy|networkx)\W|^<class 'networkx")
+DRAWS_HINT = "only random.choice, shuffle, sample, randrange and randint are followed"
 _MOST_STEPS = 1_000_000
 _CLOCKS = ("now", "utcnow", "today", "getpid", "times", "getrusage")
 
@@ -25,30 +30,39 @@ _CLOCKS = ("now", "utcnow", "today", "getpid", "times", "getrusage")
 class Watch:
     """Records the instructions of the run, and the first thing that puts it beyond proof."""
 
-    def __init__(self, ownership: Ownership, *, symbolic: bool) -> None:
+    def __init__(self, ownership: Ownership, overrides: Overrides | None = None) -> None:
+        """A symbolic run has overrides."""
         self.steps: list[tuple[CodeType, int]] = []
         self.escapes: list[str] = []
-        self._ownership, self._symbolic = ownership, symbolic
-        self._seeded: dict[int, object] = {}
+        self.has_sets = False
+        self.globals: dict[int, dict[str, Any]] = {}  # of the user's code that ran
+        self._ownership, self._overrides = ownership, overrides
         self._tracers: dict[CodeType, Any] = {}
 
-    def run(self, attempt: Callable[[list[Any]], dict[str, Any]], arguments: list[Any]) -> Any:
+    def run(self, attempt: Callable[[], Any]) -> Any:
         # The plain run comes second. If the code seeds a generator, it ends where it began.
-        generators = None if self._symbolic else _shared_generators()
+        generators = None if self._overrides else _shared_generators()
         sys._getframe().f_trace_opcodes = True  # Python 3.12 needs this before `settrace`
         sys.setprofile(self._on_native_call)
         sys.settrace(self._on_call)
         try:
-            reply = attempt(arguments)
+            reply = attempt()
             disturbed = sys.gettrace() != self._on_call or sys.getprofile() != self._on_native_call
         finally:
             sys.settrace(None)
             sys.setprofile(None)
         if generators is not None and generators != _shared_generators():
-            self._note(f"non-determinism: a random draw at {self.line_naming('random')}")
+            self._note(
+                f"non-determinism: a random draw ({DRAWS_HINT}) at {self.line_naming('random')}"
+            )
         if disturbed or (self._tracers and not self.steps):
             self._note(f"the run could not be followed beyond {self.line_of(-1)}")
         return reply
+
+    @property
+    def codes(self) -> list[CodeType]:
+        """The user's own that ran."""
+        return [code for code in self._tracers if self._ownership.covers(code.co_filename)]
 
     def line_of(self, step: int) -> str:
         if not self.steps:
@@ -76,19 +90,22 @@ class Watch:
 
     def _on_call(self, frame: FrameType, event: str, _: object) -> Any:
         code = frame.f_code
-        if code is random.Random.seed.__code__:
-            generator = frame.f_locals["self"]
-            self._seeded[id(generator)] = None if frame.f_locals["a"] is None else generator
-        if is_standard(code.co_filename) or code.co_filename.startswith(_OWN_FOLDER):
-            return None
         if code not in self._tracers:
+            if _is_ours_or_standard(code.co_filename):
+                return None
+            self.has_sets = self.has_sets or may_make_sets(code)
+            if _TRUSTED.search(code.co_filename):
+                return None
+            if self._overrides and self._ownership.covers(code.co_filename):
+                self._overrides.enter(frame.f_globals)
+                self.globals[id(frame.f_globals)] = frame.f_globals
             self._tracers[code] = self._tracer(code)
         frame.f_trace = self._tracers[code]
         frame.f_trace_opcodes = True
         return frame.f_trace
 
     def _tracer(self, code: CodeType) -> Any:
-        pried = self._symbolic and self._ownership.covers(code.co_filename)
+        pried = self._overrides and self._ownership.covers(code.co_filename)
         steps, spots = self.steps, blind_spots(code) if pried else {}
 
         def on_step(frame: FrameType, event: str, _: object) -> Any:
@@ -107,13 +124,15 @@ class Watch:
         return on_step
 
     def _on_native_call(self, frame: FrameType, event: str, function: Any) -> None:
-        if event != "c_call":
+        if event != "c_call" or frame.f_code.co_filename.startswith(OWN_FOLDER):
             return
         name, owner = function.__name__, getattr(function, "__self__", None)
-        if name in ("urandom", "getrandom") or (
-            name in ("random", "getrandbits") and self._seeded.get(id(owner)) is None
+        if type(owner) is set:
+            self.has_sets = True
+        elif name in ("urandom", "getrandom") or (
+            name in ("random", "getrandbits") and not _is_seeded(owner)
         ):
-            self._escape("non-determinism: a random draw", frame)
+            self._escape(f"non-determinism: a random draw ({DRAWS_HINT})", frame)
         elif name == "open":
             self._escape("a file is opened, which may keep state", frame)
         elif (
@@ -123,10 +142,19 @@ class Watch:
 
     def _escape(self, what: str, frame: FrameType) -> None:
         if not self.escapes and not _is_incidental(frame):
-            self._note(f"{what} at {place_of(frame)}")
+            self._note(f"{what} at {line_at(*position_of(frame))}")
 
     def _note(self, escape: str) -> None:
         self.escapes = self.escapes or [escape]
+
+
+@lru_cache(maxsize=None)  # noqa: UP033
+def _is_ours_or_standard(path: str) -> bool:
+    return is_standard(path) or path.startswith(OWN_FOLDER)
+
+
+def _is_seeded(generator: object) -> bool:
+    return bool(Recording.current and Recording.current.seeded.get(id(generator)))
 
 
 def _is_incidental(frame: FrameType | None) -> bool:

@@ -1,0 +1,173 @@
+"""The instances of one case, told apart only by what the code has been seen to read.
+
+An aspect with few values gives a variant for each. Times and the alphabetical order of ids
+become unknowns, after the utilities.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations, permutations, product
+from typing import Any
+
+from xcheck.families.assembly import with_courses
+from xcheck.families.family import Family
+from xcheck.families.shapes import Shape
+from xcheck.formats.limits import MAX_INTEGER
+from xcheck.model.instance import Instance
+from xcheck.model.linear import Constraint, Point
+from xcheck.proofs import timetables
+from xcheck.subjects.guest.stand_ins import slot_orders
+from xcheck.subjects.subject import Subject
+
+TIMES, NO_TIMES, SECTIONS, MEETINGS = "times", "absence of times", "sections", "meetings"
+ENDS = "order of ends"
+NAMINGS = "namings"  # the order of ids gives variants, since a new name would reorder a set
+KINDS = ("course", "student")
+ID_ORDER = {kind: f"order of {kind} ids" for kind in KINDS}
+SET_ORDER = {kind: f"sets of {kind} ids" for kind in KINDS}
+VARIABLE = frozenset({TIMES, NO_TIMES, SECTIONS, *ID_ORDER.values(), *SET_ORDER.values()})
+
+
+def needs_only_sorted_files(subject: Subject, family: Family) -> bool:
+    """Algorithm 1 on intervals first sorts the courses by end, and then ignores file order."""
+    is_symmetric = subject.allocator in ("greedy", "greedy-phase1") and not subject.hooks
+    has_quotas = family.credit_cap or family.category_cap
+    return family.sorted or (is_symmetric and family.graph == "interval" and not has_quotas)
+
+
+def read_by_built_in(subject: Subject, family: Family) -> frozenset[str]:
+    if not isinstance(subject.allocator, str) or family.graph not in ("interval", "weekly"):
+        return frozenset()
+    # A seed orders equal ends in its own way.
+    return frozenset({TIMES if "@" in subject.allocator and family.graph == "interval" else ENDS})
+
+
+def matters_in(family: Family, aspect: str) -> bool:
+    """Every course of an interval family has no meetings, and of a weekly one no interval."""
+    return (family.graph, aspect) not in (("interval", MEETINGS), ("weekly", NO_TIMES))
+
+
+@dataclass(frozen=True)
+class Variant:
+    shape: Shape
+    varied: frozenset[str] = frozenset()
+    slots: Mapping[str, Sequence[int]] | None = None  # by kind: where a set keeps each id
+    for_built_in: bool = False
+
+    @cached_property
+    def layout(self) -> dict[str, Any]:
+        """The numbers of the unknowns."""
+        layout: dict[str, Any] = {"utilities": self.shape.unknowns}
+        first, m = self.shape.box.size, len(self.shape.instance.courses)
+        if TIMES in self.varied:
+            layout[TIMES] = [(first + 2 * j, first + 2 * j + 1) for j in range(m)]
+            first += 2 * m
+        for kind, count in _counts(self.shape.instance).items():
+            if ID_ORDER[kind] in self.varied and NAMINGS not in self.varied:
+                layout[ID_ORDER[kind]] = list(range(first, first + count))
+                first += count
+        return layout
+
+    @cached_property
+    def other_bounds(self) -> tuple[tuple[int, int], ...]:
+        """Of the unknowns after the utilities."""
+        times = [(-MAX_INTEGER, MAX_INTEGER)] * 2 * len(self.layout.get(TIMES, ()))
+        ranks = [self.layout.get(aspect, ()) for aspect in ID_ORDER.values()]
+        return (*times, *((0, len(ids)) for ids in ranks for _ in ids))
+
+    @cached_property
+    def highs(self) -> list[int]:
+        box = self.shape.box
+        return [max(-box.low, box.high)] * box.size + [high for _, high in self.other_bounds]
+
+    def padded(self, constraint: Constraint) -> Constraint:
+        """A constraint on the utilities, as one on all the unknowns."""
+        return constraint[0] + (0,) * len(self.other_bounds), constraint[1]
+
+    def admits(self, values: Sequence[Any]) -> bool:
+        """Whether these times give the case's conflicts. On unknowns, that begins the path."""
+        instance, family = self.shape.instance, self.shape.family
+        spans = {
+            j: (values[start], values[end])
+            for j, (start, end) in enumerate(self.layout.get(TIMES, ()))
+            if instance.courses[j].interval
+        }
+        if any(end <= start for start, end in spans.values()):
+            return False
+        for (j, (start, end)), (k, (later_start, later_end)) in combinations(spans.items(), 2):
+            if family.sorted and end > later_end:
+                return False
+            conflict = bool(instance.conflicts[j] >> k & 1)
+            may_be_apart = not conflict or family.graph != "interval"
+            if not (conflict and may_be_apart) or self.for_built_in:
+                overlap = start < later_end and later_start < end
+                if not (conflict if overlap else may_be_apart):
+                    return False
+            if self.for_built_in:  # it gets plain times, so the path must fix their order
+                _ = end == later_end
+        return True
+
+    def with_ids_of(self, named: Point, point: Point) -> Point:
+        """No constraint ties the order of ids to the other unknowns."""
+        first = self.shape.box.size + 2 * len(self.layout.get(TIMES, ()))
+        return point[:first] + named[first:]
+
+    def at(self, point: Point, names: Mapping[str, str] | None = None) -> Instance:
+        """`names` are those that give the slots."""
+        instance = self.shape.at(point[: self.shape.box.size])
+        if not self.other_bounds and not names:
+            return instance
+        if TIMES in self.layout:
+            pairs = zip(instance.courses, self.layout[TIMES], strict=True)
+            courses = [
+                replace(course, interval=course.interval and (point[start], point[end]))
+                for course, (start, end) in pairs
+            ]
+            instance = with_courses(instance, courses)
+        for kind, ids in (("course", instance.course_index), ("student", instance.student_index)):
+            if ranks := self.layout.get(ID_ORDER[kind]):
+                by_rank = sorted(ids, key=lambda one: point[ranks[ids[one]]])
+                instance = renamed(instance, dict(zip(by_rank, sorted(ids), strict=True)))
+        return renamed(instance, names) if names else instance
+
+
+def variants(shape: Shape, varied: frozenset[str], subject: Subject) -> Iterator[Variant]:
+    family, is_built_in = shape.family, isinstance(subject.allocator, str)
+    instances = iter([shape.instance])
+    if NO_TIMES in varied:
+        instances = timetables.with_times_left_out(shape.instance, family.graph)
+        varied |= {TIMES} if is_built_in else set()
+    elif ENDS in varied and TIMES not in varied and not needs_only_sorted_files(subject, family):
+        instances = timetables.in_each_order_of_ends(shape.instance, family.graph, False)
+    elif ENDS in varied and family.graph == "weekly":
+        instances = timetables.in_each_order_of_ends(shape.instance, family.graph, True)
+    if SECTIONS in varied:
+        instances = (one for other in instances for one in timetables.with_sections(other))
+    for kind in KINDS:
+        if {NAMINGS, ID_ORDER[kind]} <= varied:
+            instances = _under_each_naming(instances, kind)
+    counts = {k: n for k, n in _counts(shape.instance).items() if SET_ORDER[k] in varied}
+    for instance in instances:
+        for orders in product(*map(slot_orders, counts.values())):
+            slots = dict(zip(counts, orders, strict=True))
+            yield Variant(Shape(instance, family), varied, slots, is_built_in)
+
+
+def renamed(instance: Instance, names: Mapping[str, str]) -> Instance:
+    return replace(
+        instance,
+        courses=tuple(replace(one, id=names.get(one.id, one.id)) for one in instance.courses),
+        students=tuple(replace(one, id=names.get(one.id, one.id)) for one in instance.students),
+    )
+
+
+def _under_each_naming(instances: Iterator[Instance], kind: str) -> Iterator[Instance]:
+    for instance in instances:
+        ids = instance.course_index if kind == "course" else instance.student_index
+        for names in permutations(ids):
+            yield renamed(instance, dict(zip(ids, names, strict=True)))
+
+
+def _counts(instance: Instance) -> dict[str, int]:
+    return {"course": len(instance.courses), "student": len(instance.students)}

@@ -1,0 +1,163 @@
+"""Symbolic forms of functions that would otherwise ask a number for its value.
+
+They are in place only during a symbolic run, and act only on stand-ins.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable
+from fractions import Fraction
+from types import FrameType
+from typing import Any
+
+from .labels import Label
+from .logarithms import logarithm
+from .path import Path
+from .symbolic import is_symbolic, kind_of
+
+_ABSENT = object()
+
+
+class _Conversion(type):
+    """A built-in type whose call lets a stand-in through."""
+
+    real: type
+
+    def __instancecheck__(cls, value: object) -> bool:
+        return isinstance(value, cls.real)
+
+    def __subclasscheck__(cls, other: type) -> bool:
+        return issubclass(other, cls.real)
+
+    def __call__(cls, *arguments: Any, **named: Any) -> Any:
+        value = arguments[0] if len(arguments) == 1 else None
+        if cls.real is str and type(value) is Label:
+            return value
+        if cls.real is not str and is_symbolic(value):
+            return _as_float(value) if cls.real is float else math.trunc(value)  # type: ignore[arg-type]
+        return cls.real(*arguments, **named)
+
+    @property
+    def dtype(cls) -> Any:
+        """NumPy reads this of a type that it does not know."""
+        return sys.modules["numpy"].dtype(cls.real)
+
+
+CONVERSIONS = {
+    kind.__name__: _Conversion(kind.__name__, (kind,), {"real": kind}) for kind in (int, float, str)
+}
+
+
+def _as_float(number: Any) -> Any:
+    return number._as(float) if is_symbolic(number) else float(number)
+
+
+def _is_close(a: Any, b: Any, *, rel_tol: float = 1e-9, abs_tol: float = 0.0) -> Any:
+    if any(type(one) is float and not math.isfinite(one) for one in (a, b)):
+        return False
+    return a == b or abs(a - b) <= max(rel_tol * max(abs(a), abs(b)), abs_tol)
+
+
+def _mean(numbers: list[Any]) -> Any:
+    return sum(numbers) / len(numbers)
+
+
+_OF_NUMBERS: dict[str, Callable[..., Any]] = {
+    "isclose": _is_close,
+    "isfinite": lambda number: True,
+    "isinf": lambda number: False,
+    "isnan": lambda number: False,
+    "fabs": lambda number: abs(_as_float(number)),
+    "log": lambda number, *base: _log(number, *base) if base else logarithm(number),
+    "log1p": lambda number: logarithm(1 + number),
+}
+_OF_LISTS: dict[tuple[str, str], Callable[[list[Any]], Any]] = {
+    ("math", "fsum"): lambda numbers: _as_float(sum(numbers)),
+    ("statistics", "mean"): _mean,
+    ("statistics", "fmean"): lambda numbers: _as_float(_mean(numbers)),
+}
+_log, _new_fraction = math.log, Fraction.__new__
+
+
+def _fraction(kind: Any, *parts: Any, **named: Any) -> Any:
+    if not any(map(is_symbolic, parts)) or (len(parts) > 1 and float in map(kind_of, parts)):
+        return _new_fraction(kind, *parts, **named)
+    top = parts[0]._as(Fraction) if is_symbolic(parts[0]) else Fraction(parts[0])
+    return top / parts[1] if len(parts) > 1 else top
+
+
+def _of_numbers(real: Callable[..., Any], symbolic: Callable[..., Any]) -> Any:
+    return lambda *numbers, **named: (symbolic if any(map(is_symbolic, numbers)) else real)(
+        *numbers, **named
+    )
+
+
+def _of_list(real: Callable[..., Any], symbolic: Callable[[list[Any]], Any]) -> Any:
+    def function(numbers: Any, *more: Any, **named: Any) -> Any:
+        numbers = list(numbers)
+        if more or named or not any(map(is_symbolic, numbers)):
+            return real(numbers, *more, **named)
+        return symbolic(numbers)
+
+    return function
+
+
+class Overrides:
+    """Within `with`, modules have the symbolic forms. So has the code that `enter` is given."""
+
+    current: Overrides | None = None
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._undo: list[tuple[dict[str, Any], str, object]] = []
+        self._by_real: dict[int, object] = {}
+        self._entered: set[int] = set()
+
+    def __enter__(self) -> Overrides:
+        for name, symbolic in _OF_NUMBERS.items():
+            self._replace(math, name, _of_numbers(getattr(math, name), symbolic))
+        for (module, name), of_list in _OF_LISTS.items():
+            if holder := sys.modules.get(module):
+                self._replace(holder, name, _of_list(getattr(holder, name), of_list))
+        if "numpy" in sys.modules:
+            from .arrays import FUNCTIONS
+
+            for name, function in FUNCTIONS.items():
+                self._replace(sys.modules["numpy"], name, function)
+        Fraction.__new__ = staticmethod(_fraction)  # type: ignore[method-assign,assignment]
+        Overrides.current = self
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        Overrides.current = None
+        Fraction.__new__ = staticmethod(_new_fraction)  # type: ignore[method-assign,assignment]
+        for names, name, old in reversed(self._undo):
+            if old is _ABSENT:
+                names.pop(name, None)
+            else:
+                names[name] = old
+
+    def enter(self, names: dict[str, Any]) -> None:
+        """For the globals of the user's code, which may have imported a function by name."""
+        if id(names) in self._entered:
+            return
+        self._entered.add(id(names))
+        for name, value in list(names.items()):
+            if id(value) in self._by_real:
+                self._set(names, name, self._by_real[id(value)])
+        for name, conversion in CONVERSIONS.items():
+            if name not in names:
+                self._set(names, name, conversion)
+
+    def is_users(self, frame: FrameType) -> bool:
+        return id(frame.f_globals) in self._entered
+
+    def _replace(self, module: object, name: str, function: object) -> None:
+        self._by_real[id(getattr(module, name))] = function
+        self._set(vars(module), name, function)
+
+    def _set(self, names: dict[str, Any], name: str, value: object) -> None:
+        self._undo.append((names, name, names.get(name, _ABSENT)))
+        names[name] = value
