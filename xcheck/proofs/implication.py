@@ -8,11 +8,11 @@ from xcheck.judges.outcome import Judge
 from xcheck.model.allocation import Allocation
 from xcheck.model.linear import Demand, Point, opposite, satisfies
 from xcheck.proofs.candidates import Candidates
+from xcheck.proofs.failures import Failures
 from xcheck.proofs.questions import Question, UsersCode
 from xcheck.proofs.refutation import settle
 from xcheck.proofs.settled import Case, Settled
 from xcheck.proofs.symmetry import distinct_allocations
-from xcheck.properties.conditions import Conditions
 
 
 def given_case(case: Case) -> Settled:
@@ -21,26 +21,21 @@ def given_case(case: Case) -> Settled:
 
 class _Implication:
     def __init__(self, case: Case, code: UsersCode) -> None:
-        self._case, self._code, shape = case, code, case.shape
-        self._conditions = Conditions(
-            shape.instance, shape.unknowns, shape.box.signs, case.deadline
-        )
+        self._case, self._code = case, code
+        self._failures = Failures(case.shape, case.deadline)
         self.judge: Judge = GivenJudge(case.subject)
         self.work = 0
 
     def questions(self) -> list[Question]:
-        subject, questions = self._case.subject, list[Question]()
-        for allocation in self._allocations:
-            self.work += 1
-            failures = self._conditions.ways_to_fail(allocation, subject.parts)
-            if failures or subject.own_properties:
-                questions.append(
-                    _Lacks(self._case, self._code, self._conditions, allocation, failures)
-                )
-        return questions
+        self.work, subject = len(self._allocations), self._case.subject
+        return [
+            _Lacks(self._case, self._code, self._failures, allocation)
+            for allocation in self._allocations
+            if subject.own_properties or self._failures.of(allocation, subject.parts)
+        ]
 
     def premises(self) -> Iterator[Question]:
-        return (_Has(self._case, self._code, self._conditions, one) for one in self._allocations)
+        return (_Has(self._case, self._code, self._failures, one) for one in self._allocations)
 
     def proof(self) -> bytes:
         from xcheck.proofs.certificates.cases import certify
@@ -58,11 +53,11 @@ class _Has(Question):
     """Asks for utilities under which one allocation has the given properties."""
 
     def __init__(
-        self, case: Case, code: UsersCode, conditions: Conditions, allocation: Allocation
+        self, case: Case, code: UsersCode, failures: Failures, allocation: Allocation
     ) -> None:
         super().__init__(case, code)
         self.allocation = allocation
-        for way in conditions.ways_to_fail(allocation, case.subject.given_parts):
+        for way in failures.of(allocation, case.subject.given_parts):
             self.demands.append([[opposite(constraint)] for constraint in way])
 
     def objections(self, point: Point) -> list[Demand]:
@@ -76,22 +71,17 @@ class _Lacks(_Has):
     """Asks also that it lacks one of the properties claimed."""
 
     def __init__(
-        self,
-        case: Case,
-        code: UsersCode,
-        conditions: Conditions,
-        allocation: Allocation,
-        failures: Demand,
+        self, case: Case, code: UsersCode, failures: Failures, allocation: Allocation
     ) -> None:
-        super().__init__(case, code, conditions, allocation)
-        self._failures = failures
+        super().__init__(case, code, failures, allocation)
+        self._ways = failures.of(allocation, case.subject.parts)
         if not case.subject.own_properties:
-            self.demands.append(failures)
+            self.demands.append(self._ways)
 
     def objections(self, point: Point) -> list[Demand]:
-        if (demands := super().objections(point)) or satisfies(point, self._failures):
+        if (demands := super().objections(point)) or satisfies(point, self._ways):
             return demands
         has_them, exits = self.code.all_hold(
             self.case.subject.own_properties, point, self.allocation
         )
-        return [[*self._failures, *exits]] if has_them else []
+        return [[*self._ways, *exits]] if has_them else []

@@ -16,10 +16,10 @@ from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.linear import Demand, Point, satisfies
 from xcheck.proofs import symmetry
 from xcheck.proofs.candidates import Candidates
+from xcheck.proofs.failures import Failures
 from xcheck.proofs.questions import Question, UsersCode
 from xcheck.proofs.refutation import settle
 from xcheck.proofs.settled import Case, Settled
-from xcheck.properties.conditions import Conditions
 from xcheck.subjects.subject import DEFAULT_TIMEOUT, Subject
 
 _ADDED = 10  # allocations, in each round
@@ -54,7 +54,7 @@ class _Existence(Question):
         self.work = len(self._candidates)
         if not self._candidates.are_listed:
             self.judge = ExistenceJudge(subject)
-        self._conditions = Conditions(shape.instance, shape.unknowns, shape.box.signs, deadline)
+        self._failures = Failures(shape, deadline)
         if not subject.hooks:
             self._symmetries = symmetry.course_symmetries(shape.instance)
             self.demands += symmetry.course_order(shape, self._symmetries)
@@ -78,7 +78,7 @@ class _Existence(Question):
         found = self._candidates.at(instance)
         fair = passing(subject.own_properties, instance, found, subject.timeout, self.case.deadline)
         for allocation in islice(fair, _ADDED if self._candidates.are_listed else 1):
-            ways: Demand = self._conditions.ways_to_fail(allocation, subject.parts)
+            ways = self._failures.of(allocation, subject.parts)
             if satisfies(point, ways):
                 question = f"the allocation {named(instance, allocation)}"
                 raise Disagreement(question, {"brute": "holds", "conditions": "fails"})

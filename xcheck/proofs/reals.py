@@ -21,7 +21,7 @@ _OPTIONS = {
 }
 _POLL_SECONDS = 0.1
 _MOST_KEPT = 4
-_ROUND_EFFORT = 10_000  # stands for the caller's work between two proposals
+_ROUND_EFFORT = 40_000  # stands for the caller's work between two proposals
 
 
 class Z3Search:
@@ -55,6 +55,8 @@ class Z3Search:
             self._solver.set(rlimit=0)
         self._allowed = None if effort is None else self._spent() + effort
         self._demands: list[Demand] = []
+        unit = self._box.within(1)
+        self._plainest: Point | None = (unit.high or unit.low,) * unit.size  # tried before Z3 is
         self._restate(self._box.low + self._box.high if self._reals else 0)
 
     def require_one_of(self, ways: Demand) -> None:
@@ -66,6 +68,10 @@ class Z3Search:
 
     def find(self, deadline: Deadline) -> Point | None:
         deadline.check()
+        if self._plainest is not None:
+            point, self._plainest = self._plainest, None
+            if all(satisfies(point, ways) for ways in self._demands):
+                return point
         self.is_spoilt = True
         self._send()
         if self._allowed is not None:

@@ -23,8 +23,8 @@ from xcheck.proofs.reals import Searches
 from xcheck.proofs.settled import REALS, Case, Settled
 from xcheck.properties.catalogue import PROPERTIES
 
-_NARROW = 8  # a range no wider can be far easier than the reals
-_EFFORT = 2_000_000  # for what the verdict can do without; some tenths of a second
+_EFFORT = 4_000_000  # for what the verdict can do without; a tenth of a second or two
+_WIDE = 50
 _RADII = (1, 2, 3, 4, 6, 9, 14, 20, 40, 100)  # tried in turn, for a small counterexample
 _REPEATED_SECONDS = 2.0
 _MOST_TRIALS, _SAMPLES = 10_000, 100
@@ -101,11 +101,10 @@ class _Refuter:
     def _by_solver(self) -> None:
         case, settled, box = self._case, self.settled, self._box
         questions, outside = self.claim.questions(), None
-        is_optional = box.high - box.low <= _NARROW and not case.certify
-        if case.over_reals or not is_optional:
-            # The user's code may fail on utilities that it was never meant to get.
-            with suppress(*[Undecided] * (is_optional or bool(case.subject.hooks))):
-                outside = self._answer(questions, None, _EFFORT if is_optional else None)
+        effort = None if case.certify else _effort_beyond(box)
+        if case.over_reals or effort is None:
+            with suppress(Undecided):  # whatever stands in the way, the range may be free of it
+                outside = self._answer(questions, None, effort)
                 settled.covers = REALS if outside is None else settled.covers
         if settled.covers != REALS:
             is_inside = outside is not None and box.contains(outside)
@@ -196,6 +195,12 @@ class _Refuter:
                 row = point[: len(shape.instance.courses)]
                 point = [one for _ in shape.unknowns for one in rng.sample(row, len(row))]
             yield tuple(point)
+
+
+def _effort_beyond(box: Box) -> int | None:
+    """For the reals. A narrow range can be far easier than they are, and it is all that is asked."""
+    spread = max(box.high, -box.low) // max(1, abs(box.centre))
+    return None if spread > _WIDE else _EFFORT * max(1, spread**2 // 4)
 
 
 def _described(finding: Finding) -> str:

@@ -1,0 +1,44 @@
+"""The ways in which the allocations of a shape fail, sharing work between shapes."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from xcheck.families.shapes import Shape
+from xcheck.model.allocation import Allocation
+from xcheck.model.course import Course
+from xcheck.model.deadline import NEVER, Deadline
+from xcheck.model.instance import Instance
+from xcheck.model.linear import Demand
+from xcheck.model.part import parse_part
+from xcheck.properties.catalogue import PROPERTIES
+from xcheck.properties.conditions import Conditions
+from xcheck.properties.definition import Each
+
+
+class Failures:
+    """No bundle holds a conflict, so envy between two of them is the same on every graph."""
+
+    def __init__(self, shape: Shape, deadline: Deadline) -> None:
+        instance = shape.instance
+        self._own = _conditions(shape, deadline)
+        untimed = [Course(c.id, credits=c.credits, category=c.category) for c in instance.courses]
+        bare = replace(shape, instance=Instance(tuple(untimed), instance.students))
+        self._shared = _shared_conditions(bare, threading.get_ident())
+
+    def of(self, allocation: Allocation, parts: Sequence[str]) -> Demand:
+        between = [part for part in parts if PROPERTIES[parse_part(part).name].each is Each.PAIR]
+        others = [part for part in parts if part not in between]
+        ways = self._own.ways_to_fail(allocation, others)
+        # Sorted, since their order depends on the shapes that came before.
+        return ways + list(map(sorted, self._shared.ways_to_fail(allocation, between)))
+
+
+def _conditions(shape: Shape, deadline: Deadline) -> Conditions:
+    return Conditions(shape.instance, shape.unknowns, shape.box.signs, deadline)
+
+
+@lru_cache(maxsize=64)
+def _shared_conditions(shape: Shape, thread: int) -> Conditions:
+    return _conditions(shape, NEVER)
