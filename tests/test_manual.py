@@ -1,4 +1,4 @@
-"""Follows the README and the tutorial as a reader would."""
+"""Follows the README and the guide as a reader would."""
 
 import doctest
 import os
@@ -17,14 +17,14 @@ PROGRAMS = {"xcheck": XCHECK, "scripts/run": XCHECK, "python": [sys.executable]}
 
 
 @pytest.mark.parametrize(
-    ("page", "least"),
-    [("README.md", 5), ("docs/own-allocator.md", 5), ("docs/claims.md", 1), ("docs/proving.md", 2)],
+    "page", [one for one in PAGES if "```console" in one.read_text()], ids=lambda page: page.name
 )
-def test_the_commands_print_what_the_page_shows(page, least, workdir):
-    (workdir / "instances").symlink_to(ROOT / "instances")
+def test_the_commands_print_what_the_page_shows(page, workdir):
+    for folder in ("instances", "docs"):
+        (workdir / folder).symlink_to(ROOT / folder)
     commands = 0
-    for language, block in re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(), re.S):
-        if language in ("python", "toml"):
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", page.read_text(), re.S):
+        if language in ("python", "toml") and block.startswith("# "):
             (workdir / block.partition("\n")[0].removeprefix("# ")).write_text(block)
         for step in re.split(r"^\$ ", block, flags=re.M)[1:] if language == "console" else ():
             command, _, shown = step.partition("\n")
@@ -34,7 +34,7 @@ def test_the_commands_print_what_the_page_shows(page, least, workdir):
             assert doctest.OutputChecker().check_output(shown, run.stdout, flags), (command, run)
             assert run.returncode == bool(re.search("^fails", run.stdout, re.M))
             commands += 1
-    assert commands >= least
+    assert commands == page.read_text().count("\n$ ") > 0
 
 
 @pytest.mark.skipif(

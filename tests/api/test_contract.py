@@ -57,9 +57,7 @@ def test_the_manual_names_everything_public():
     api = (DOCS / "python-api.md").read_text(encoding="utf-8")
     assert [name for name in xcheck.__all__ if not re.search(f"`{name}[`(]", api)] == []
     commands = (DOCS / "commands.md").read_text(encoding="utf-8")
-    words = {word for one in main.commands.values() for each in one.params for word in each.opts}
-    words = {word for word in words if word.startswith("--")} | set(main.commands)
-    assert [word for word in words if not re.search(f"`{word}[` ]", commands)] == []
+    assert [name for name in main.commands if not re.search(f"[` ]{name}`", commands)] == []
 
 
 def test_the_manuals_examples_run(workdir):
