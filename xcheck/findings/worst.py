@@ -84,7 +84,7 @@ def worst_case(
 
     shrunk = False
     with suppress(Undecided):
-        minimise(start.instance, family, accepts, afresh=start.ratio < 1)
+        minimise(start.instance, family, accepts, afresh=False)
         shrunk = True
     file = None
     if best.ratio < 1:

@@ -15,7 +15,7 @@ from xcheck.families import bulk
 from xcheck.families.family import Family
 from xcheck.findings.faults import Fault
 from xcheck.findings.store import Store
-from xcheck.findings.worst import rated
+from xcheck.findings.worst import Rated, rated
 from xcheck.judges.calls import assumed
 from xcheck.judges.cross_check import CrossCheck
 from xcheck.judges.direct import DirectJudge
@@ -59,7 +59,7 @@ class Tally:
     undecided: Counter[str] = field(default_factory=Counter)
     admitted: int = 0  # by the assumption
     refused: int = 0
-    climb: Climb = field(default_factory=Climb)
+    elites: list[Rated] = field(default_factory=list)  # the lowest ratio of each size
 
     @property
     def drawn(self) -> int:
@@ -79,16 +79,16 @@ def run_batch(batch: Batch) -> Tally:
     judge: Judge = DirectJudge(batch.subject)
     if batch.cross_check:
         judge = CrossCheck(batch.subject, thorough=bool(batch.given), turn=batch.index * 7)
-    archive = Archive()
+    archive, climb = Archive(), Climb(batch.subject.worst)
     try:
         batch.deadline.check()
-        parents = tally.climb if batch.subject.worst else archive
+        parents = climb if batch.subject.worst else archive
         for drawn in [batch.given] if batch.given else _rounds(batch, tally, parents):
             with closing(
                 judge.outcomes(_admitted(drawn, batch, tally), batch.deadline)
             ) as outcomes:
                 for outcome in outcomes:
-                    _record(outcome, batch, tally)
+                    _record(outcome, batch, tally, climb)
                     if tally.findings and batch.stop_at_news:
                         return tally
                     archive.consider(outcome)
@@ -108,11 +108,12 @@ def _admitted(instances: Sequence[Instance], batch: Batch, tally: Tally) -> list
     return admitted
 
 
-def _record(outcome: Outcome, batch: Batch, tally: Tally) -> None:
+def _record(outcome: Outcome, batch: Batch, tally: Tally, climb: Climb) -> None:
     if batch.subject.worst:
         try:
             if found := rated(outcome, batch.subject.worst, batch.overtime):
-                tally.climb.consider(found)
+                climb.consider(found)
+                tally.elites = climb.elites
         except Undecided as reason:
             outcome.undecided.append(f"the ratio was not found: {reason}")
     if outcome.undecided and not outcome.findings and not batch.subject.hooks:
@@ -138,7 +139,11 @@ def _rounds(batch: Batch, tally: Tally, parents: Archive | Climb) -> Iterator[Se
     # The cross-check is after disagreements, which have no near misses, and likes large rounds.
     fresh, mutation_rounds = (batch.size, 0) if batch.cross_check else (_FRESH, _MUTATION_ROUNDS)
     while left := batch.size - tally.drawn:
-        yield _fresh(batch.family, min(left, fresh), rng)
+        if isinstance(parents, Climb):
+            drawn = _fresh(batch.family, 16 * _PER_STYLE, rng)
+            yield parents.chosen(drawn, min(left, _MUTANTS), chance)
+        else:
+            yield _fresh(batch.family, min(left, fresh), rng)
         for _ in range(mutation_rounds):
             count = min(batch.size - tally.drawn, _MUTANTS)
             yield parents.offspring(count, batch.family, chance)

@@ -11,19 +11,23 @@ from xcheck.findings.store import Store
 from xcheck.findings.worst import Rated, allocator_rate, worst_case
 from xcheck.judges.calls import assumed
 from xcheck.judges.outcome import Outcome
-from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.finding import Finding
 from xcheck.model.instance import Instance
+from xcheck.model.part import parse_part
 from xcheck.model.results import Worst
 from xcheck.subjects.conversation import Stalled
 from xcheck.workers.run import Run
 
 _FEWEST_STEPS, _MOST_STEPS = 500, 3_000
+_MOST_SECONDS = 40.0  # for the last climb and the shrinking together
+_AGAINST_ALL = ("mms", "max-welfare", "max-min")  # these compare with every other allocation
+_CHEAP, _DEAREST = 2_000, 2_000_000  # allocations of one instance
 
 
 class Climb:
-    def __init__(self) -> None:
+    def __init__(self, part: str | None) -> None:
+        self._is_costly = part is not None and parse_part(part).name in _AGAINST_ALL
         self._elites: dict[tuple[int, int], Rated] = {}
 
     @property
@@ -41,11 +45,19 @@ class Climb:
     def offspring(self, count: int, family: Family, rng: Random) -> list[Instance]:
         if not (elites := self.elites):
             return []
-        weights = [1 / rank**1.5 for rank in range(1, len(elites) + 1)]
+        weights = [1 / rank**1.5 / self._cost(one.instance) for rank, one in enumerate(elites, 1)]
         return [
             rng.choice((mutated, pushed))(parent.instance, family, rng)
             for parent in rng.choices(elites, weights, k=count)
         ]
+
+    def chosen(self, drawn: list[Instance], count: int, rng: Random) -> list[Instance]:
+        """A sample that gives each size a like share of the time, rather than of the examples."""
+        return sorted(drawn, key=lambda one: rng.expovariate(1) * self._cost(one))[:count]
+
+    def _cost(self, instance: Instance) -> float:
+        ways = (len(instance.students) + 1) ** min(20, len(instance.courses))
+        return 1 + int(min(ways, _DEAREST)) / _CHEAP * self._is_costly
 
 
 def lowest_ratio(
@@ -59,6 +71,7 @@ def lowest_ratio(
 ) -> Worst:
     """Each batch climbed alone. This goes on from the best of them all, and then shrinks."""
     (subject, family), rng = target, Random(run.seed)
+    limit = run.overtime.within(_MOST_SECONDS)
 
     def heard(outcome: Outcome) -> None:
         for finding in outcome.findings:
@@ -66,17 +79,17 @@ def lowest_ratio(
 
     def rate(instance: Instance) -> Rated | None:
         try:
-            return allocator_rate(subject, run.overtime, heard)(instance)
+            return allocator_rate(subject, limit, heard)(instance)
         except Stalled as reason:
             stalled(str(reason))
             raise
 
-    halfway = Deadline((run.deadline.at + run.overtime.at) / 2)
+    halfway = limit.within(limit.remaining / 3)
     with suppress(Undecided):
         for _ in range(min(_MOST_STEPS, max(_FEWEST_STEPS, examples))):
             if halfway.passed or not climb.elites[0].ratio:
                 break
             child = climb.offspring(1, family, rng)
-            if all(assumed(subject, child, run.overtime)) and (new := rate(child[0])):
+            if all(assumed(subject, child, limit)) and (new := rate(child[0])):
                 climb.consider(new)
-    return worst_case(climb.elites[0], rate, subject, family, store, run.overtime)
+    return worst_case(climb.elites[0], rate, subject, family, store, limit)

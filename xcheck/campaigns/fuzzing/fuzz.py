@@ -57,7 +57,7 @@ class _Campaign:
         identity = digest(self.families, run.shard, corpus.tried)
         self.store = Store(run.out, subject, run.seed, identity)
         self.faults, self.total, self.known = FaultSet(self.store, run), Tally(), Known()
-        self.climbs: dict[Target, Climb] = defaultdict(Climb)
+        self.climbs: dict[Target, Climb] = defaultdict(lambda: Climb(subject.worst))
         self.undecided: list[str] = []
 
     def result(self, saved: Sequence[Finding], baselines: bool) -> CampaignResult:
@@ -112,7 +112,7 @@ class _Campaign:
                         return
                     continue
                 total.add(tally)
-                for elite in tally.climb.elites:
+                for elite in tally.elites:
                     self.climbs[Target(batch.subject, batch.family)].consider(elite)
                 run.observer.advance(tally.drawn)
                 for finding in list(tally.findings.values())[: 1 if run.fail_fast else None]:
@@ -148,7 +148,7 @@ class _Campaign:
         if not self.climbs:
             return None
         target = min(self.climbs, key=lambda one: self.climbs[one].elites[0].ratio)
-        climb = Climb()
+        climb = Climb(self.subject.worst)
         for (subject, family), other in self.climbs.items():
             if (subject.label, family) == (target.subject.label, target.family):
                 for elite in other.elites:

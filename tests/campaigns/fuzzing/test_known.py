@@ -1,0 +1,112 @@
+"""A library with one old fault gets a green job, and a red one again with a second."""
+
+import json
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+
+import xcheck
+
+FAMILY = {"graph": "none", "cap": "none", "students": "1..3", "courses": "1..7"}
+ALLOCATOR = """
+{header}
+def allocate(instance):
+    students, left = instance["students"], [course["id"] for course in instance["courses"]]
+    held = {{student["id"]: [] for student in students}}
+    turns = students * len(left)
+    {old}
+    {new}
+    for student in turns[: len(left)]:
+        held[student["id"]].append(max(left, key=student["utilities"].get))
+        left.remove(held[student["id"]][-1])
+    return held
+"""
+TWO_TURNS = "turns = students[:1] + turns"
+CRASH = "assert len(students) != 2"
+SECOND_FAULTS = {
+    "of the same property": "if len(left) > 5: turns = students[-1:] * 3 + turns",
+    "a crash": "if len(left) > 5: raise KeyError",
+    "of another property": "if len(left) > 5: left.pop()",
+}
+
+
+@pytest.fixture
+def fuzz(script):
+    def fuzz(old=TWO_TURNS, new="", header="", seed=1, **options):
+        script("mine.py", ALLOCATOR.format(old=old, new=new, header=header))
+        return xcheck.fuzz("mine.py:allocate", seed=seed, examples=200, **FAMILY, **options)
+
+    return fuzz
+
+
+@pytest.fixture
+def saved(fuzz):
+    [finding] = fuzz(out="known").findings
+    return finding
+
+
+def test_the_old_fault_is_reported_and_passes_on_any_seed(fuzz, saved):
+    for seed in (2, 3):
+        result = fuzz(header="# edited", seed=seed, known="known", out="out")
+        assert (result.verdict, result.findings, result.warnings) == ("holds", (), ())
+        assert [(one.file, one.property) for one in result.known] == [(saved.file, "ef1")]
+        assert "1 known finding still fails" in result.statement
+
+
+@pytest.mark.parametrize("kind", SECOND_FAULTS)
+def test_a_second_fault_fails_until_it_is_known_too(fuzz, saved, kind):
+    result = fuzz(new=SECOND_FAULTS[kind], seed=2, known="known", out="out")
+    assert (result.verdict, len(result.known)) == ("fails", 1)
+    for finding in result.findings:
+        assert len(finding.instance.courses) > 5  # it did not slide into the old fault
+        shutil.copy(finding.file, "known")
+    assert fuzz(new=SECOND_FAULTS[kind], seed=3, known="known").verdict == "holds"
+
+
+def test_a_mended_fault_is_named_and_excuses_nothing(fuzz, saved):
+    mended = fuzz(old="", known="known")
+    assert (mended.verdict, mended.known, mended.no_longer_seen) == ("holds", (), (saved.file,))
+    other = fuzz(old="", new=SECOND_FAULTS["of the same property"], known="known")
+    assert [one.property for one in other.findings] == ["ef1"]
+    unasked = fuzz(properties="complete", known="known")
+    assert (unasked.verdict, unasked.known, unasked.no_longer_seen) == ("holds", (), ())
+
+
+def test_a_known_crash_may_move_but_another_line_is_news(fuzz):
+    fuzz(old=CRASH, out="known")
+    assert fuzz(old=CRASH, header="\n\n", known="known").verdict == "holds"
+    [new] = fuzz(old=CRASH, new="assert len(left) < 6", known="known").findings
+    assert len(new.instance.courses) == 6
+
+
+def test_a_new_fault_saved_beside_the_known_is_still_new_next_time(fuzz, saved):
+    for _ in range(2):
+        result = fuzz(new=SECOND_FAULTS["a crash"], known="known", out="known")
+        assert [one.kind for one in result.findings] == ["crash"]
+
+
+@pytest.mark.parametrize("baseline", [None, {"instances": "many"}, {"digest": "other"}], ids=str)
+def test_a_finding_with_no_usable_baseline_says_what_it_hides(fuzz, saved, workdir, baseline):
+    data = json.loads((workdir / saved.file).read_text())
+    data["baseline"] = baseline and data["baseline"] | baseline
+    (workdir / saved.file).write_text(json.dumps(data))
+    result = fuzz(known="known")
+    assert result.verdict == "holds" and "every fault of ef1" in result.warnings[0]
+
+
+def test_luck_is_not_taken_for_a_new_fault(fuzz):
+    old = "turns = random.choices(students, k=len(left))"
+    [finding] = fuzz(old=old, header="import random", out="known").findings
+    assert finding.baseline is None
+    assert fuzz(old=old, header="import random", seed=2, known="known").verdict == "holds"
+
+
+def test_junit_skips_the_known(saved, cli):
+    words = [word for key, value in FAMILY.items() for word in (f"--{key}", value)]
+    options = ("--examples", 50, "--known", "known", "--junit", "out.xml")
+    result = cli("fuzz", "--allocator", "mine.py:allocate", *words, *options)
+    assert result.exit_code == 0 and saved.file in result.stdout
+    suite = ElementTree.parse("out.xml").getroot()
+    assert [suite.get(key) for key in ("failures", "errors", "skipped")] == ["0", "0", "1"]
+    assert len(suite.findall(".//testcase/skipped")) == 1
