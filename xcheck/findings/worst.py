@@ -100,5 +100,5 @@ def _finding(worst: Rated, subject: Subject) -> Finding:
     seen = judge_allocation(instance, allocation, asking, Deadline.after(_WITNESS_SECONDS)).findings
     bare = Finding(Kind.VIOLATION, instance, "", part, (part,), None, named(instance, allocation))
     finding = seen[0] if seen else replace(bare, allocator=subject.label)
-    message = f"The ratio for {part} is {worst.ratio} here. {finding.message}"
-    return replace(finding, message=message.strip(), given=subject.given)
+    note = f"The ratio for {part} is {worst.ratio} here."
+    return replace(finding, message=finding.message or note, notes=(note,), given=subject.given)

@@ -49,7 +49,8 @@ def test_a_named_property_still_fails_beside_the_ratio(round_robin):
 @pytest.mark.parametrize("name", ["odd", "large"])
 def test_findings_and_the_corpus_meet_the_assumption(round_robin, script, name):
     assume = f"{script('a.py', ASSUMPTIONS)}:{name}"
-    options = {"seed": 1, "examples": 300, "utility": "0..3", "students": 2, **GOODS}
+    options = {"seed": 1, "examples": 300, "utility": "1..3", "students": 2, **GOODS}
+    options["courses"] = "3..5"
     xcheck.fuzz(round_robin, "efx", out="corpus", **options)
     result = xcheck.fuzz(round_robin, "efx", assume=assume, corpus="corpus", **options)
     [finding] = result.findings

@@ -1,24 +1,24 @@
-"""Runs each claim by its method, and words the evidence no more strongly than it is."""
+"""Runs each claim by its method."""
 
 from dataclasses import replace
 from pathlib import Path
 
+from xcheck.campaigns.claims.evidence import weighed
 from xcheck.campaigns.claims.one_instance import try_instance
 from xcheck.campaigns.claims.reading import Claim, read_claims
 from xcheck.campaigns.conclusion import conclude
 from xcheck.campaigns.fuzzing.corpus import Corpus
 from xcheck.campaigns.fuzzing.fuzz import fuzz
+from xcheck.campaigns.fuzzing.known import read_known
 from xcheck.campaigns.fuzzing.plan import plan_of
+from xcheck.campaigns.given import prove_given
 from xcheck.campaigns.hunt import hunt
 from xcheck.campaigns.prove import prove
 from xcheck.formats.files import FilePath
 from xcheck.formats.places import at
-from xcheck.model.finding import Finding, Kind
 from xcheck.model.results import CampaignResult, ClaimResult, ClaimsResult
 from xcheck.model.verdict import Verdict, gravest
-from xcheck.model.wording import counted
 from xcheck.subjects.running import hosting
-from xcheck.subjects.subject import is_users_own
 from xcheck.workers.run import INTERRUPTED, Observer, Run
 
 PAPER = Path(__file__).with_name("paper.toml")
@@ -38,7 +38,7 @@ def audit_claims(path: FilePath | None, run: Run) -> ClaimsResult:
                 hosting(claim.subject.hooks, run.deadline),
             ):
                 outcome = _run(claim, run)
-        results.append(_result(claim, outcome))
+        results.append(weighed(claim, outcome))
         run.observer.advance(1)
     return ClaimsResult(
         gravest(map(_standing, results)), title, tuple(results), run.seed, run.elapsed
@@ -57,53 +57,13 @@ def _run(claim: Claim, whole: Run) -> CampaignResult:
         return try_instance(claim, run)
     if claim.method == "fuzz":
         plan = replace(plan_of(claim.subject, claim.family), cross_check=False)
-        return fuzz(claim.subject, replace(plan, seeded_ties=int(claim.vary_ties)), run, Corpus())
-    return (prove if claim.method == "prove" else hunt)(claim.subject, claim.family, run)
-
-
-def _result(claim: Claim, outcome: CampaignResult) -> ClaimResult:
-    verdict = outcome.verdict
-    if verdict is Verdict.FAILS and not any(_decides(one, claim) for one in outcome.findings):
-        verdict, broken = Verdict.UNKNOWN, [finding.message for finding in outcome.findings]
-        outcome = replace(outcome, verdict=verdict, undecided=(*outcome.undecided, *broken))
-    reason = next(iter(outcome.undecided), "") if verdict is Verdict.UNKNOWN else "among engines"
-    status, evidence = verdict.value, f"{verdict}: {reason.rstrip('.')}"
-    if verdict in (Verdict.HOLDS, Verdict.FAILS):
-        status, evidence = _wording(claim, outcome)
-        verdict = Verdict.FAILS if status == "refuted" else Verdict.HOLDS
-    return ClaimResult(
-        claim.text,
-        claim.source,
-        claim.note,
-        claim.method,
-        claim.expected,
-        verdict,
-        status,
-        evidence,
-        outcome,
-    )
-
-
-def _wording(claim: Claim, outcome: CampaignResult) -> tuple[str, str]:
-    if outcome.verdict is Verdict.FAILS:
-        status = "proved" if claim.negated else "refuted"
-        return status, f"{status}, by this instance"
-    if claim.negated:
-        return "refuted", "refuted within this scope, where the opposite is proved"
-    if claim.method == "fuzz":
-        return "not refuted", f"not refuted in {counted(outcome.examples or 0, 'sample')}"
-    if claim.method == "instance":
-        return "not refuted", "not refuted on this one instance"
-    return "proved", "proved within this scope"
-
-
-def _decides(finding: Finding, claim: Claim) -> bool:
-    """A broken allocator can fail a claim, but never stand in for an expected counterexample."""
-    if finding.kind in (Kind.VIOLATION, Kind.NONEXISTENCE):
-        return True
-    if finding.kind is Kind.TIMEOUT or is_users_own(finding.property or ""):
-        return False
-    return claim.expected is Verdict.HOLDS and not claim.negated
+        plan = replace(plan, seeded_ties=int(claim.vary_ties))
+        saved, out = read_known(claim.known, run.out)
+        run = replace(run, out=None if out is None else Path(out))
+        surprising = claim.expected is Verdict.HOLDS  # so its finding may be made a known one
+        return fuzz(claim.subject, plan, run, Corpus(), saved, baselines=surprising)
+    settle = hunt if claim.method == "hunt" else prove_given if claim.subject.given else prove
+    return settle(claim.subject, claim.family, run)
 
 
 def _standing(result: ClaimResult) -> Verdict:

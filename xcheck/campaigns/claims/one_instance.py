@@ -3,6 +3,7 @@
 from xcheck.campaigns.claims.reading import Claim
 from xcheck.campaigns.conclusion import conclude
 from xcheck.findings.confirm import confirmed
+from xcheck.findings.repeatable import made_repeatable
 from xcheck.findings.store import Store, digest
 from xcheck.judges.direct import DirectJudge, judge_allocation
 from xcheck.judges.existence import ExistenceJudge
@@ -24,7 +25,10 @@ def try_instance(claim: Claim, run: Run) -> CampaignResult:
     else:
         outcome, what = outcome_of(ExistenceJudge(subject), instance, run.deadline), "Some"
     store = Store(run.out, subject, None, digest(instance, claim.allocation))
-    findings = [store.save(confirmed(one, subject, run.deadline)) for one in outcome.findings[:1]]
+    findings = outcome.findings[:1]
+    if subject.allocator is not None:
+        findings = [made_repeatable(one, one, subject, run.overtime) for one in findings]
+    findings = [store.save(confirmed(one, subject, run.deadline)) for one in findings]
     statement = f"{what} allocation is {' and '.join(subject.properties)} on this instance."
     if findings or outcome.undecided:
         statement = f"{'False' if findings else 'Not settled'}: {statement}"

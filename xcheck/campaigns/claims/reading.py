@@ -2,14 +2,17 @@
 
 import math
 import os
+import re
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from xcheck.families.family import Family
 from xcheck.formats import shapes, values
 from xcheck.formats.files import FilePath, name_of, read_text
+from xcheck.formats.finding_folders import load_findings
 from xcheck.formats.load import load_allocation, load_instance
 from xcheck.formats.places import at
 from xcheck.formats.shapes import Record, optional, required
@@ -20,11 +23,13 @@ from xcheck.model.verdict import Verdict
 from xcheck.subjects.subject import Subject, subject_of
 
 _EXPECTED = {"holds": Verdict.HOLDS, "fails": Verdict.FAILS, "refuted": Verdict.FAILS}
+_RATIO = re.compile(r"\d{1,60}(/[1-9]\d{0,59}|\.\d{1,60})?", re.ASCII)
 _COMMON = ("text", "method", "expect", "properties", "source", "note", "time", "timeout")
+_OF_FAMILIES = ("family", "python", "assume", "worst", "ratio")
 _KEYS = {
-    "fuzz": ("allocator", "python", "command", "family", "examples", "vary_ties"),
-    "prove": ("allocator", "python", "family", "negated"),
-    "hunt": ("family", "negated"),
+    "fuzz": (*_OF_FAMILIES, "allocator", "command", "examples", "vary_ties", "known"),
+    "prove": (*_OF_FAMILIES, "allocator", "given", "negated"),
+    "hunt": (*_OF_FAMILIES, "negated"),
     "instance": ("allocator", "python", "command", "instance", "allocation", "negated"),
 }
 
@@ -42,6 +47,8 @@ class Claim:
     seconds: float | None
     vary_ties: bool
     negated: bool  # the text says that the properties fail somewhere
+    ratio: Fraction | None  # the text says that this is the worst
+    known: tuple[str, ...]
     instance: Instance | None = None
     allocation: Allocation | None = None
 
@@ -73,7 +80,7 @@ def _claim(table: object, folder: str) -> Claim:
         raise InputError(f"the key {key!r} does not go with the method {method!r}")
     family = optional(entries, "family", shapes.mapping) or {}
     with at("family"):
-        Family().having(family)
+        scope = Family().having(family)
     timeout = optional(entries, "timeout", _seconds)
     subject = subject_of(
         optional(entries, "allocator", values.text),
@@ -82,9 +89,16 @@ def _claim(table: object, folder: str) -> Claim:
         python=optional(entries, "python", values.text),
         timeout=timeout or (math.inf if method == "hunt" else None),
         folder=folder,
+        assume=optional(entries, "assume", values.text),
+        given=optional(entries, "given", _names) or (),
+        worst=optional(entries, "worst", values.text),
     )
-    if method in ("fuzz", "prove") and subject.allocator is None:
-        raise InputError(f"the method {method!r} needs an 'allocator'")
+    if method in ("fuzz", "prove") and subject.allocator is None and not subject.given:
+        other = " or 'given'" * (method == "prove")
+        raise InputError(f"the method {method!r} needs an 'allocator'{other}")
+    subject.require_suited(scope)
+    known = tuple(os.path.join(folder, one) for one in optional(entries, "known", _names) or ())
+    load_findings(known)
     claim = Claim(
         required(entries, "text", values.text),
         method,
@@ -97,7 +111,13 @@ def _claim(table: object, folder: str) -> Claim:
         optional(entries, "time", _seconds),
         optional(entries, "vary_ties", values.flag) or False,
         optional(entries, "negated", values.flag) or False,
+        optional(entries, "ratio", _ratio),
+        known,
     )
+    if claim.ratio is not None and not subject.worst:
+        raise InputError("'ratio' needs 'worst', which names the property")
+    if claim.negated and subject.worst:
+        raise InputError("'negated' does not go with 'worst'")
     if claim.vary_ties and not isinstance(subject.allocator, str):
         raise InputError("'vary_ties' needs a built-in allocator")
     return _with_instance(claim, entries, folder) if method == "instance" else claim
@@ -111,6 +131,7 @@ def _with_instance(claim: Claim, entries: Record, folder: str) -> Claim:
     allocation = optional(
         entries, "allocation", lambda one: load_allocation(located(one), instance)
     )
+    claim.subject.require_suited(instance)
     if allocation is not None and claim.subject.allocator is not None:
         raise InputError("give an 'allocation' or an 'allocator', not both")
     return replace(claim, instance=instance, allocation=allocation)
@@ -127,6 +148,13 @@ def _one_of(choices: Mapping[str, Any]) -> Callable[[object], Any]:
 
 def _names(value: object) -> list[str]:
     return [value] if isinstance(value, str) else list(map(values.text, shapes.sequence(value)))
+
+
+def _ratio(value: object) -> Fraction:
+    """A TOML float is read by its decimal text, so 0.1 is a tenth."""
+    if not _RATIO.fullmatch(str(value)) or Fraction(str(value)) > 1:
+        raise InputError(f'must be a fraction from 0 to 1, such as "1/2", not {value!r}')
+    return Fraction(str(value))
 
 
 def _positive(value: object) -> int:

@@ -44,7 +44,9 @@ def fuzz(
     if subject.worst:
         if plan.targets[0].subject.allocator is None:
             raise InputError("--worst needs an allocator: give --allocator or --command")
-        plan = replace(plan, cross_check=False, seeded_ties=0)
+        plan = replace(
+            plan, cross_check=False, seeded_ties=0 if plan.cross_check else plan.seeded_ties
+        )
     if run.examples is None and run.seconds is None:
         run = run.restarted(DEFAULT_SECONDS)
     return _Campaign(subject, plan, run, corpus).result(saved, baselines)

@@ -12,15 +12,14 @@ from xcheck.formats.files import FilePath
 from xcheck.formats.finding_folders import load_findings
 from xcheck.formats.places import warn
 from xcheck.judges.calls import assumed
-from xcheck.judges.choice import judge_for
-from xcheck.judges.outcome import Outcome, outcome_of
+from xcheck.judges.outcome import outcome_of
+from xcheck.judges.repeat import Repeat
 from xcheck.judges.users_mwis import MWIS
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.finding import Finding, Kind
 from xcheck.subjects.subject import Subject
 
-_FLAKY_TRIES = 50
 _NEW = "new"  # the part of --out that is not known, where --out lies within --known
 
 
@@ -51,7 +50,9 @@ def try_known(saved: Sequence[Finding], plan: Plan, faults: FaultSet, deadline: 
     known, others = Known(), list[tuple[Finding, Target]]()
     for old in _about(saved, plan):
         target = _target_of(old, plan)
-        outcome = _tried(old, target.subject, deadline)
+        outcome = outcome_of(
+            Repeat(target.subject, _asking(old, target.subject)), old.instance, deadline
+        )
         others += [(finding, target) for finding in outcome.findings]
         if now := next((one for one in outcome.findings if _is_like(one, old)), None):
             file = str(old.file)
@@ -103,10 +104,8 @@ def _compare(
             known.undecided += [why for why in outcome.undecided if not deadline.passed]
             for finding in outcome.findings:
                 if finding.fault == alike[0].fault:
-                    message = (
-                        f"{finding.message} This instance passed when {alike[0].file} was saved."
-                    )
-                    faults.enter(replace(finding, message=message), seeded, family, shrink=False)
+                    note = f"It is new: this instance passed when {alike[0].file} was saved."
+                    faults.enter(replace(finding, notes=(note,)), seeded, family, shrink=False)
                     return
                 if finding.fault not in known.faults:
                     faults.enter(finding, seeded, family)
@@ -138,12 +137,9 @@ def _target_of(old: Finding, plan: Plan) -> Target:
     )
 
 
-def _tried(old: Finding, subject: Subject, deadline: Deadline) -> Outcome:
-    for _ in range(_FLAKY_TRIES if old.flaky else 1):
-        outcome = outcome_of(judge_for(old, subject), old.instance, deadline)
-        if outcome.undecided or any(_is_like(one, old) for one in outcome.findings):
-            break
-    return outcome
+def _asking(old: Finding, subject: Subject) -> Finding:
+    """What else was asked when it was saved is no concern of this run."""
+    return replace(old, properties=subject.properties)
 
 
 def _is_like(new: Finding, old: Finding) -> bool:
