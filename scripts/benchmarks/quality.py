@@ -10,7 +10,7 @@ import psutil
 from numpy.random import default_rng
 
 import xcheck
-from benchmarks.measuring import timed
+from benchmarks.measuring import against, timed
 from benchmarks.throughput import ROUND_ROBIN
 from xcheck.allocators.registry import run_built_in
 from xcheck.campaigns.claims.paper_steps import mwis_calls, paper_bound
@@ -23,17 +23,20 @@ MINUTES = 10
 def welfare_ratio() -> Iterator[str]:
     """The allocator's welfare over the best of any EF1-CC+ allocation, where that is not 0."""
     small = {"students": "2..4", "courses": "3..7", "cap": "1..4", "seats": "1..2"}
-    for name, graphs in (("general", ("interval", "weekly", "any")), ("greedy", ("interval",))):
-        ratios = []
+    every = ("interval", "weekly", "any")
+    for names, graphs in ((("general", "high-welfare"), every), (("greedy",), ("interval",))):
+        ratios = {name: [] for name in names}
         for graph in graphs:
-            for instance in _fuzzed(
-                Family().suited_to(name).having({**small, "graph": graph}), 1_000
-            ):
+            family = Family().suited_to(names[0]).having({**small, "graph": graph})
+            for instance in _fuzzed(family, 1_000):
                 best = xcheck.search(instance, maximize="welfare", engine="cpsat")
                 assert best.verdict is xcheck.Verdict.EXISTS
-                if best.welfare:
-                    ratios.append(xcheck.allocate(instance, name).welfare / best.welfare)
-        yield f"{name}, {len(ratios):,} instances: mean {mean(ratios):.3f}, worst {min(ratios):.3f}"
+                for name in names if best.welfare else ():
+                    ratios[name].append(xcheck.allocate(instance, name).welfare / best.welfare)
+        for name, own in ratios.items():
+            yield f"{name}, {len(own):,} instances: mean {mean(own):.3f}, worst {min(own):.3f}"
+            if name == "high-welfare":
+                yield against("mean", mean(own), 0.98)
 
 
 def mwis_call_ratio() -> Iterator[str]:

@@ -14,7 +14,7 @@ _PATTERNS = (  # days, minutes long, and the starts
 _DEPARTMENTS = 60
 
 
-def university(sections: int = 5_240, students: int = 10_000) -> dict:
+def generated_university(sections: int = 5_240, students: int = 10_000) -> dict:
     """Popularity falls off by rank, so the best-liked courses are short of seats."""
     rng = Random(1)
     courses, groups = [], []

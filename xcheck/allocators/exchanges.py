@@ -170,7 +170,7 @@ class Exchanges:
         left, seats_left = self._limits[i].after(held), self._holdings.seats_left
         if left.courses > 0:
             for course in self._wanted[i]:
-                if (seats_left[course] or course in released) and left.addable((course,)):
+                if (seats_left[course] or course in released) and left.admits(course):
                     yield course
 
     def _some(self, options: Sequence[T]) -> Sequence[T]:

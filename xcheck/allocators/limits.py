@@ -22,19 +22,21 @@ class Limits:
         credits = instance.whole_credit_cap(student)
         return cls(instance, student.forbidden, student.limit, credits, dict(student.category_caps))
 
+    def admits(self, course: int) -> bool:
+        """Whether the course could be taken next."""
+        return (
+            self.courses > 0
+            and not self.blocked >> course & 1
+            and course not in self.forbidden
+            and (self.credits is None or self.instance.whole_credits[course] <= self.credits)
+            and (
+                not self.categories
+                or self.categories.get(self.instance.courses[course].category, 1) > 0
+            )
+        )
+
     def addable(self, courses: Iterable[int]) -> list[int]:
-        """Those of `courses` that could each be taken next."""
-        if self.courses <= 0:
-            return []
-        blocked, forbidden, left = self.blocked, self.forbidden, self.credits
-        found = [j for j in courses if not blocked >> j & 1 and j not in forbidden]
-        if left is not None:
-            credits = self.instance.whole_credits
-            found = [j for j in found if credits[j] <= left]
-        if self.categories:
-            listed = self.instance.courses
-            found = [j for j in found if self.categories.get(listed[j].category, 1) > 0]
-        return found
+        return list(filter(self.admits, courses)) if self.courses > 0 else []
 
     def after(self, courses: Iterable[int]) -> "Limits":
         """What is left once `courses` are taken."""
@@ -53,7 +55,7 @@ class Limits:
         """Take each of `courses` in turn, if it still fits."""
         left, taken = self, []
         for course in courses:
-            if left.addable((course,)):
+            if left.admits(course):
                 left = left.after((course,))
                 taken.append(course)
         return taken

@@ -16,7 +16,7 @@ from xcheck.model.instance import Instance, Student
 from xcheck.model.utilities import nonzero
 
 _MOST_PAIRS = 400_000  # of a kind of student and a course; past that, only their best count
-_SMOOTHINGS = np.geomspace(0.1, 0.004, 30)  # one for each round, as parts of the greatest utility
+_FIRST_SMOOTHING, _LAST_SMOOTHING = 0.1, 0.004  # as parts of the greatest utility
 
 Array = NDArray[Any]
 
@@ -71,7 +71,8 @@ def seat_prices(instance: Instance, deadline: Deadline) -> list[float]:
         unit = max(1, *instance.whole_credits)
         caps = [len(courses) if one.credits is None else one.credits / unit for one in limits]
         every.append(_Constraints(who, caps, np.array(instance.whole_credits, float)[what] / unit))
-    for smoothing in _SMOOTHINGS.tolist():
+    rounds = 30 if len(who) < _MOST_PAIRS // 4 else 12
+    for smoothing in np.geomspace(_FIRST_SMOOTHING, _LAST_SMOOTHING, rounds).tolist():
         deadline.check()
         for constraints in (*every, seats):
             constraints.reprice(surplus, smoothing)
