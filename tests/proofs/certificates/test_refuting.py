@@ -24,7 +24,7 @@ def drawn(seed, largest=1):
     def way():
         return facts.all(rng.choice((1, -1)) * one for one in rng.sample(atoms, rng.randint(1, 2)))
 
-    for _ in range(12 + 2 * seed):
+    for _ in range(15 + 6 * seed):
         facts.assume(facts.any(way() for _ in range(4)))
     return facts
 

@@ -62,6 +62,9 @@ class _Search:
             self._is_linear[k] = self._is_linear[-k] = True
         used = {abs(one) for number in self._inputs for one in self.clauses[number]}
         self._choices = sorted(used & set(facts.inequality))  # what may be decided
+        # With `given`, the last clause says that some allocation is a breach. Each has its turn.
+        root = facts.clauses[-1][0] if facts.claim.given else 0
+        self._ways = [-one for one in facts.conjuncts.get(-root, ())]
         self._true, self._level, self._reason = [False] * size, [0] * size, [0] * size
         self._watchers: list[list[int]] = [[] for _ in range(size)]
         self._trail: list[int] = []
@@ -171,6 +174,13 @@ class _Search:
 
     def _decide(self) -> None:
         """Follows the simplex's point, so that a decision itself never needs a pivot."""
+        while self._ways and not self._marks:
+            way = self._ways[-1]
+            if not self._true[way] and not self._true[-way]:
+                self._marks.append((len(self._trail), len(self._linear)))
+                self._assign(way, 0)
+                return
+            self._ways.pop()
         while self._queue:
             _, k = heappop(self._queue)
             self._queued[k] = False
