@@ -17,10 +17,12 @@ The argument, in the order of this file:
 
 import gzip
 import json
+import os
 import re
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, combinations_with_replacement, islice, permutations, product
@@ -81,8 +83,8 @@ def shown(value: object) -> str:
 
 # 1. The claim
 
-WITH_FACTOR = "ef ef1 fef1 ef1-classic efx efx-positive charity-ef stable prop mms max-welfare"
-WITH_FACTOR += " max-min"
+ENVY = "ef ef1 fef1 ef1-classic efx efx-positive"
+WITH_FACTOR = f"{ENVY} charity-ef stable prop mms max-welfare max-min"
 WITHOUT_FACTOR = "feasible complete maximal prop1 propx pareto leximin"
 NOT_FOR_CHORES = "fef1 ef1-classic charity-ef stable"
 BOTH = {"ef1-cc+": ["ef1", "charity-ef"], "efx-cc+": ["efx", "charity-ef"]}
@@ -160,7 +162,10 @@ class Claim:
             for name in BOTH.get(match[3], [match[3]]):
                 self.need(name in known and factor > 0, unknown)
                 self.need(copies is None or (name == "mms" and 1 <= copies <= MAX_SIZE), unknown)
-                self.need(not (self.chores and name in NOT_FOR_CHORES.split()), unknown + " here")
+                self.need(
+                    not (self.chores and name in NOT_FOR_CHORES.split()),
+                    f"{name} has no meaning with chores",
+                )
                 found.append(Part(name, factor, copies))
         return found
 
@@ -224,11 +229,15 @@ def standard(case: Case) -> Case:
         near[a].add(b)
         near[b].add(a)
 
+    def ranked(keys: Sequence[Any]) -> list[int]:
+        return list(map(sorted(keys).index, keys))
+
     def renamings(keys: Sequence[Any]) -> Iterator[Case]:
         """Ranks all by their neighbours' ranks, and breaks a tie that is left in every way."""
-        ranks: list[int] = []
-        while ranks != (ranks := list(map(sorted(keys).index, keys))):
-            keys = [(ranks[v], sorted([ranks[w] for w in near[v]])) for v in range(len(near))]
+        ranks, finer = [-1], ranked(keys)
+        while finer != ranks:
+            ranks = finer
+            finer = ranked([(r, sorted([ranks[w] for w in near[v]])) for v, r in enumerate(ranks)])
         tie = min((rank for rank in ranks if ranks.count(rank) > 1), default=None)
         if tie is None:
             yield renamed(case, [rank - m for rank in ranks[m:]], ranks[:m])
@@ -281,9 +290,8 @@ def cases(claim: Claim) -> Iterator[Case]:
         for conflicts in graphs(claim.graph, m):
             for courses in product(kinds, repeat=m):
                 caps = [clipped(claim.cap, m), clipped(claim.credit_cap, all_credits(courses))]
-                limits = listed(
-                    product(*caps, *[clipped(claim.category_cap, m)] * claim.categories)
-                )
+                caps += [clipped(claim.category_cap, m)] * claim.categories
+                limits = listed(product(*caps))
                 alike = ((one,) * n for one in limits)
                 mixed = combinations_with_replacement(limits, n)
                 pairs = list(product(range(n), range(m))) if claim.forbidden else []
@@ -303,8 +311,9 @@ TRUE, FALSE = 1, -1
 class Formulas:
     """A formula is a number from 1 up, and minus that number is its negation.
 
-    It is either `inequality[k] . utilities >= 0`, or the conjunction of `conjuncts[k]`. The
-    clauses are true at any utilities, until `assume` adds one. Both are numbered as they are made.
+    It is either `inequality[k] . utilities >= 0`, or the conjunction of `conjuncts[k]`. A clause
+    says that one of its formulas is true. Those that tie a conjunction to its parts hold at any
+    utilities. Formulas and clauses are numbered as they are made.
     """
 
     def __init__(self, claim: Claim, size: int) -> None:
@@ -312,7 +321,7 @@ class Formulas:
         self.inequality: dict[int, Row] = {}
         self.conjuncts: dict[int, Row] = {}
         self.clauses: list[Row] = [(TRUE,)]
-        self.facts = {TRUE}  # the clauses of one formula
+        self.units = {TRUE}  # formulas that are a clause by themselves
         self.inequality_for = cache(self.new_inequality)
         self.conjunction_for = cache(self.new_conjunction)
 
@@ -324,7 +333,7 @@ class Formulas:
         self.spend(len(clause) + 4)
         self.clauses.append(clause)
         if len(clause) == 1:
-            self.facts.add(clause[0])
+            self.units.add(clause[0])
 
     def new_inequality(self, coefficients: Row) -> int:
         self.spend(self.size)
@@ -351,9 +360,8 @@ class Formulas:
 
     def at_least(self, had: Iterable[int], due: Iterable[int], factor: Fraction | int = 1) -> int:
         coefficients = self.compared(had, due, factor)
-        if not any(
-            self.claim.chores if one > 0 else self.claim.goods for one in coefficients if one
-        ):
+        chores, goods = self.claim.chores, self.claim.goods
+        if not any(chores if one > 0 else goods for one in coefficients if one):
             return TRUE  # no term can be negative
         return self.inequality_for(coefficients)
 
@@ -381,7 +389,7 @@ def without(bundle: Bundle, course: int) -> Bundle:
 
 
 class Definitions(Formulas):
-    """For one case. A sum of utilities is the list of its unknowns, so + adds two sums."""
+    """For one case. A sum of utilities is the list of its unknowns. The caches only save time."""
 
     def __init__(self, claim: Claim, case: Case) -> None:
         self.case, self.n, self.m = case, len(case.students), len(case.courses)
@@ -528,9 +536,8 @@ class Definitions(Formulas):
     def is_not_beaten(self, part: Part, allocation: Allocation, rival: Allocation) -> int:
         ours, theirs = ([self.u(*pair) for pair in enumerate(one)] for one in (allocation, rival))
         if part.name == "max-min":
-            return self.all(
-                self.any(self.at_least(a, b, part.factor) for b in theirs) for a in ours
-            )
+            least = (self.any(self.at_least(a, b, part.factor) for b in theirs) for a in ours)
+            return self.all(least)
         if part.name == "leximin":  # ascending order is the lexicographically least
             return self.all(
                 self.any(self.is_not_before(a, b) for b in permutations(theirs))
@@ -544,6 +551,7 @@ class Definitions(Formulas):
         return self.any([welfare, *worse])  # pareto
 
     def is_not_before(self, ours: Sequence[list[int]], theirs: Sequence[list[int]]) -> int:
+        """In the lexicographic order."""
         if not ours:
             return TRUE
         later = [-self.at_least(theirs[0], ours[0]), self.is_not_before(ours[1:], theirs[1:])]
@@ -566,14 +574,12 @@ class Definitions(Formulas):
             return (self.shares(part, i, own) for i, own in owners)
         if part.name in ("pareto", "max-welfare", "max-min", "leximin"):
             return (self.is_not_beaten(part, allocation, one) for one in self.rivals(everyone))
-        return (
-            self.content(part, i, own, other) for (i, own), (_, other) in permutations(owners, 2)
-        )
+        pairs = permutations(owners, 2)  # the rest are kinds of envy
+        return (self.content(part, i, own, other) for (i, own), (_, other) in pairs)
 
     def has(self, parts: Sequence[Part], allocation: Allocation) -> int:
-        first = sorted(
-            parts, key=lambda part: part.name not in ("complete", "maximal")
-        )  # for speed
+        cheap = ("complete", "maximal")
+        first = sorted(parts, key=lambda part: part.name not in cheap)
         return self.all(one for part in first for one in self.demands(part, allocation))
 
 
@@ -652,9 +658,8 @@ def assume_a_breach(facts: Definitions, symmetries: list[Symmetry]) -> None:
 
     def image(allocation: Allocation, students: Row, courses: Row) -> Allocation:
         facts.spend(1)
-        return tuple(
-            tuple(j for j, k in enumerate(courses) if k in allocation[i]) for i in students
-        )
+        bundles = [allocation[i] for i in students]
+        return tuple(tuple(j for j, k in enumerate(courses) if k in one) for one in bundles)
 
     breaches = []
     for allocation in facts.allocations(range(facts.n)):
@@ -696,9 +701,8 @@ def check_chain(facts: Formulas, clause: Row, chain: Row) -> None:
     """Were the clause false, each clause of the chain would force a formula, and the last fail."""
     false, left = set(clause), [TRUE]
     for number in chain:
-        left = [
-            one for one in facts.clauses[number] if one not in false and -one not in facts.facts
-        ]
+        cited = facts.clauses[number]
+        left = [one for one in cited if one not in false and -one not in facts.units]
         require(len(left) <= 1, "a clause of a chain forces nothing")
         false.update([-one for one in left])
     require(not left, "a chain ends without a contradiction")
@@ -789,16 +793,20 @@ def check_cover(claim: Claim, proved: Iterable[Case]) -> None:
 OUTCOMES = ["Verified", "Not verified", "Cannot be read"]
 
 
+def say(line: str) -> None:
+    with suppress(OSError):  # a reader that has gone must not change the exit code
+        os.write(1, line.encode("unicode_escape") + b"\n")
+
+
 def main(paths: Sequence[str]) -> int:
     if not paths or paths[0] in ("-h", "--help"):
         print(__doc__)
         return 2
-    code = 2
     try:
-        code, reason = Checker(lambda claim: print(f"Claim: {claim}", flush=True)).check(paths)
-        print(f"{OUTCOMES[code]}: {ascii(reason)[1:-1]}.", flush=True)
+        code, reason = Checker(lambda claim: say(f"Claim: {claim}")).check(paths)
     except (Exception, KeyboardInterrupt) as error:  # Python's own code, 1, would be a verdict
-        print(f"The check did not finish: {shown(error)}", file=sys.stderr)
+        code, reason = 2, f"the check ended with {type(error).__name__}"
+    say(f"{OUTCOMES[code]}: {reason}.")
     return code
 
 

@@ -7,6 +7,7 @@ import json
 import random
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -175,7 +176,7 @@ def test_no_line_can_be_left_out_and_no_end(lines, checked):
 def test_a_case_left_out_is_missed_though_the_count_is_mended(lines, checked):
     starts = [*heads(lines), len(lines) - 1]
     lines[-1]["cases"] -= 1
-    for start, end in list(zip(starts, starts[1:], strict=False))[::3]:
+    for start, end in list(pairwise(starts))[::3]:
         code, reason = checked(lines[:start] + lines[end:])
         assert (code, "a case of the family is missing" in reason) == (1, True)
     assert checked([lines[0], {"shard": [1, 1], "cases": 0}])[0] == 1

@@ -1,5 +1,6 @@
 """The checker's own definitions, cases and symmetries, against plainer ones."""
 
+import json
 import random
 from dataclasses import replace
 from functools import cache
@@ -135,7 +136,7 @@ def with_all_symmetries(claim, case):
     names = product(permutations(range(2)), permutations(range(3)))
     group = [one for one in names if verify.renamed(case, *one) == case]
     line = case._asdict() | {"symmetries": [a + b for a, b in group], "allocations": []}
-    facts = verify.counterexample(claim, verify.parsed(verify.json.dumps(line).encode()))
+    facts = verify.counterexample(claim, json.loads(json.dumps(line)))
     return facts, group
 
 
@@ -145,7 +146,7 @@ def test_symmetries_leave_some_renaming_of_any_utilities(conflicts):
     (facts, group), ruled_out = with_all_symmetries(claim_of(), case), 0
     for rows in product(product(range(3), repeat=3), repeat=2):
         points = [[rows[i][j] for i in students for j in courses] for students, courses in group]
-        allowed = [all(map(truth(facts, point), facts.facts)) for point in points]
+        allowed = [all(map(truth(facts, point), facts.units)) for point in points]
         assert any(allowed)
         ruled_out += not allowed[0]
     assert ruled_out
@@ -164,4 +165,4 @@ def test_symmetries_leave_some_renaming_of_any_breach(forbidden):
         points = [[rows[i][j] for i in students for j in courses] for students, courses in group]
         is_true = truth(plain, points[0])
         breached = any(is_true(given) and not is_true(wanted) for given, wanted in each)
-        assert breached == any(all(map(truth(facts, point), facts.facts)) for point in points)
+        assert breached == any(all(map(truth(facts, point), facts.units)) for point in points)

@@ -11,7 +11,7 @@ from tests.proofs.certificates.claims import claim_of
 from xcheck import verify
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Undecided
-from xcheck.proofs.certificates import refuting, simplex
+from xcheck.proofs.certificates import refuting, search, simplex
 
 
 def drawn(seed, largest=1):
@@ -50,8 +50,8 @@ def is_satisfiable(seed):
 @pytest.mark.parametrize("hurried", [False, True])
 def test_there_are_steps_exactly_when_no_point_meets_the_clauses(largest, hurried, monkeypatch):
     if hurried:  # so that small formulas reach what only large ones would
-        monkeypatch.setattr(refuting, "_RESTART", 3)
-        monkeypatch.setattr(refuting, "_FORGET", 5)
+        monkeypatch.setattr(search, "_RESTART", 3)
+        monkeypatch.setattr(search, "_FORGET", 5)
         monkeypatch.setattr(simplex, "_PATIENCE", 0)
     answers = set()
     for seed in range(8):
@@ -67,6 +67,6 @@ def test_there_are_steps_exactly_when_no_point_meets_the_clauses(largest, hurrie
 
 
 def test_the_search_stops_at_its_deadline(monkeypatch):
-    monkeypatch.setattr(refuting, "_RESTART", 1)
+    monkeypatch.setattr(search, "_RESTART", 1)
     with pytest.raises(Undecided, match="time limit"):
         refuting.refute(drawn(7), Deadline(0))
