@@ -107,7 +107,7 @@ def due(context: Context, part: Part, i: int, other: Bundle) -> int:
 
 def _check(context: Context, name: str, by_definition: bool) -> tuple[int, list[Violation]]:
     instance, part = context.instance, parse_part(name)
-    if instance.has_chores and not PROPERTIES[part.name].allows_chores:
+    if not PROPERTIES[part.name].allows_chores and instance.has_chores:
         raise Undecided("it has no meaning with negative utilities")
     suspects = None if by_definition else _suspects(context, part)
     if suspects is not None and not suspects[0]:
@@ -132,7 +132,11 @@ def _suspects(context: Context, part: Part) -> Suspects | None:
     if part.name in ("charity-ef", "stable"):
         return envious_of_charity(context, part)
     # The rank rules take it that no one envies their own bundle, or an empty one.
-    if part.name in ENVY_RULES and part.factor <= 1 and not context.instance.has_chores:
+    if (
+        part.name in ENVY_RULES
+        and not (part.prefix and part.factor > 1)
+        and not context.instance.has_chores
+    ):
         return envious_pairs(context, part, lambda i, other: due(context, part, i, other))
     return None
 

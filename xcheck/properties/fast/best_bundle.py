@@ -19,10 +19,10 @@ def best_bundle(
 ) -> tuple[int, Bundle]:
     """The best feasible bundle that has `held` and otherwise courses of the pool, and its value."""
     limits, worth = Limits(instance, student), student.utilities
-    wanted = limits.addable(held, filter(worth.__getitem__, pool))
+    wanted = limits.addable(held, [course for course in pool if worth[course] > 0])
+    if not wanted and not held:
+        return 0, ()
     wanted.sort(key=worth.__getitem__, reverse=True)
-    while wanted and worth[wanted[-1]] < 0:
-        wanted.pop()
     best = (*held, *wanted[: student.limit - len(held)])
     if len(best) > len(held) + 1 and not limits.fits(best):
         if (

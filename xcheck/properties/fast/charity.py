@@ -15,6 +15,8 @@ def envious_of_charity(context: Context, part: Part) -> Suspects:
         context.bars(part.factor),
     )
     keeping, free, envious = part.name == "stable", set(context.charity), []
+    if not free and not keeping:
+        return 0, []
     advance = stage("students checked", len(instance.students))
     for group in instance.alike_students:
         advance(len(group))
