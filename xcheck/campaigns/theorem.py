@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from xcheck.campaigns.conclusion import conclude
 from xcheck.campaigns.sweep import Progress, proved, sweep
@@ -15,6 +16,7 @@ from xcheck.model.verdict import Verdict
 from xcheck.model.wording import counted
 from xcheck.proofs.ratings import with_factor
 from xcheck.proofs.settled import REALS, Case, Settled
+from xcheck.proofs.timetables import count_labelled_graphs, labelled_graphs
 from xcheck.subjects.subject import Subject
 from xcheck.workers.run import Observer, Run
 
@@ -62,9 +64,11 @@ def _settled(
     progress: Progress | None,
 ) -> CampaignResult:
     labelled = bool(subject.hooks)  # the user's code can tell a course or student by its place
-    timetables, count = distinct_timetables, count_distinct
+    timetables: shapes.Timetables = distinct_timetables
+    count: Callable[[str, int], int | None] = count_distinct
     if labelled:
-        timetables, count = shapes.patterns, shapes.count_patterns
+        timetables = partial(labelled_graphs, by_end=family.sorted)
+        count = partial(count_labelled_graphs, by_end=family.sorted)
     counts = {m: count(family.graph, m) for m in family.courses.values}
     total = graphs = None
     if None not in counts.values():

@@ -1,14 +1,13 @@
 """Settles a claim about one shape: over the reals if it can, and always in the range asked for."""
 
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import lru_cache
 from itertools import product
 from random import Random
 from typing import Protocol
 
+from xcheck.engines.smt.points import Searches, shared_searches
 from xcheck.formats.instance_writer import instance_to_json
 from xcheck.formats.json_text import dump_json
 from xcheck.judges.calls import assumed
@@ -19,7 +18,6 @@ from xcheck.model.finding import Finding, Kind
 from xcheck.model.linear import Box, Point, meets
 from xcheck.model.part import parse_part
 from xcheck.proofs.questions import Question, UsersCode
-from xcheck.proofs.reals import Searches
 from xcheck.proofs.settled import REALS, Case, Settled
 from xcheck.properties.catalogue import PROPERTIES
 
@@ -46,17 +44,12 @@ class Claim(Protocol):
 
 def settle(case: Case, claim_of: Callable[[Case, UsersCode], Claim]) -> Settled:
     started = time.process_time()
-    settled = _settle(case, claim_of, _shared_searches(threading.get_ident()))
+    settled = _settle(case, claim_of, shared_searches())
     if (settled.finding or settled.larger) and time.process_time() - started < _REPEATED_SECONDS:
         # What Z3 proposes depends on what this worker asked it before; the result should not.
         again = _settle(case, claim_of, Searches())
         return again if again.finding or again.larger else settled
     return settled
-
-
-@lru_cache(maxsize=16)
-def _shared_searches(thread: int) -> Searches:
-    return Searches()
 
 
 def _settle(

@@ -20,7 +20,7 @@ _OPTIONS = {
     "ctrl_c": False,  # or Z3 would swallow it
 }
 _POLL_SECONDS = 0.1
-_MOST_KEPT = 4
+_MOST_KEPT = 8
 _ROUND_EFFORT = 40_000  # stands for the caller's work between two proposals
 
 
@@ -155,6 +155,15 @@ class Searches:
             del self._kept[next(iter(self._kept))]
         self._kept[box, reals] = search
         return search
+
+
+def shared_searches() -> Searches:
+    return _searches_of(threading.get_ident())
+
+
+@lru_cache(maxsize=16)
+def _searches_of(thread: int) -> Searches:
+    return Searches()
 
 
 def _assertion(ways: Demand) -> str:

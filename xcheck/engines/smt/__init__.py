@@ -1,0 +1,1 @@
+"""Z3, which chooses utilities. It is no engine for allocations."""
