@@ -20,7 +20,7 @@ BAD_INSTANCES = [
     ('{"courses": [{"id": "a"}, {"id": "a"}], "students": []}', "'a'"),
     ('{"courses": [{"id": "a", "seets": 1}], "students": []}', "did you mean 'seats'"),
     ('{"courses": [{"id": "a", "start": 2, "end": 2}], "students": []}', "after"),
-    ('{"courses": [{"id": "a", "utility": -1}], "students": []}', "-1"),
+    ('{"courses": [{"id": "a", "credits": -1}], "students": []}', "-1"),
     ('{"courses": [], "students": [{"id": "s", "forbidden": ["z"]}]}', "unknown course 'z'"),
     ("", "empty"),
 ]

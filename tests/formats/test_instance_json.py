@@ -115,6 +115,13 @@ def test_the_plain_form_has_an_extension_everywhere_or_nowhere():
     assert list(bare["students"][0]) == ["id", "cap", "utilities", "forbidden"]
 
 
+def test_a_category_spelt_in_two_ways_gets_a_warning(caplog):
+    load_instance(changed(EXTENDED, ("courses", 0, "category"), "Labs"))
+    assert "'lab' has a cap but no course; is it 'Labs'?" in caplog.text
+    load_instance(changed(EXTENDED, ("courses", 0, "category"), "Talk."))
+    assert "kept apart: 'Talk.', 'talk'" in caplog.text
+
+
 def test_dates_must_be_in_order():
     with pytest.raises(InputError, match="the end_date, 2031-03-04, is before the start_date"):
         load_instance(changed(EXTENDED, ("courses", 0, "start_date"), "2031-03-05"))

@@ -1,11 +1,12 @@
 """The rules that hold for an instance in any format."""
 
+import difflib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import cast
 
 from xcheck.formats import values
-from xcheck.formats.places import at, shown
+from xcheck.formats.places import at, shown, warn
 from xcheck.model.course import Course
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance, Number, Student
@@ -100,9 +101,21 @@ class InstanceBuilder:
         self._students[name] = student, self._row_number(utilities)
 
     def build(self) -> Instance:
+        self._warn_of_slips()
         rows, decimals = self._scaled_rows()
         students = (replace(one, utilities=rows[row]) for one, row in self._students.values())
         return Instance(tuple(self._courses), tuple(students), tuple(self._conflicts), decimals)
+
+    def _warn_of_slips(self) -> None:
+        sections = (one.section_of for one in self._courses if one.section_of)
+        values.warn_of_look_alikes(sections, "section_of values")
+        categories = dict.fromkeys(one.category for one in self._courses if one.category)
+        values.warn_of_look_alikes(categories, "categories")
+        capped = {name for one, _ in self._students.values() for name, _ in one.category_caps}
+        uncapped = {values.loose(name): name for name in categories if name not in capped}
+        for name in sorted(capped - categories.keys()):
+            if close := difflib.get_close_matches(values.loose(name), uncapped, 1, 0.8):
+                warn(f"{shown(name)} has a cap but no course; is it {shown(uncapped[close[0]])}?")
 
     def _row_number(self, utilities: Mapping[int, Number]) -> int:
         if not utilities and self._default_row is not None:

@@ -12,10 +12,11 @@ _SPELLINGS = {
     for letter, name in zip(WEEKDAYS, _NAMES, strict=True)
     for spelling in (letter.lower(), name[:2], name[:3], name, name + "s")
 } | {"tues": "T", "weds": "W", "thr": "R", "thur": "R", "thurs": "R", "h": "R"}
+_WORKING_WEEK = ("daily", "weekdays")
 _DAY = re.compile("|".join(sorted(_SPELLINGS, key=len, reverse=True)))
 _LETTERS_WITH_R = re.compile("m?t?w?rf?s?u?")  # R shows a one-letter style, so SU is two days
-_SEPARATOR = re.compile(r"\band\b|[\s,;/&+.|\-\u2013]+")
-_DASH = re.compile(r"[\-\u2013]")
+_SEPARATOR = re.compile(r"\band\b|[\s,;/&+._|\-\u2013]+")
+_DASH = re.compile(r"\w[\w. ]*[\-\u2013][\w. ]+")  # one; in -M-W--- they stand for other days
 _LONGEST = 200
 
 
@@ -31,7 +32,7 @@ def parse_days(written: str) -> str:
         raise InputError(f"{shown(written)} names a day twice; Thursday is R or Th, Sunday U or Su")
     if re.search(r"SU(?!N)", written) and "S" not in days:
         raise InputError(f"{shown(written)} is ambiguous; write Sun, or Sat Sun")
-    if len(days) == 2 and _DASH.search(written):
+    if len(days) == 2 and _DASH.fullmatch(written.strip()):
         return _dashed_pair(days, written)
     return "".join(sorted(days, key=WEEKDAYS.index))
 
@@ -43,6 +44,8 @@ def spell_days(days: str) -> str:
 
 def _days_of_word(word: str) -> str:
     """The letters for one word, or "?" if it is not made of days."""
+    if word in _WORKING_WEEK:
+        return WEEKDAYS[:5]
     if _LETTERS_WITH_R.fullmatch(word):
         return word.upper()
     parts = _DAY.findall(word)

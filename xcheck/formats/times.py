@@ -21,7 +21,7 @@ _NO_TIME = re.compile(
     re.I,
 )
 _CLOCK = re.compile(
-    r"(?P<hour>[0-9]{1,2})(?:(?P<mark>[:h.]?)(?P<minute>[0-9]{2})(?::00(?:\.0+)?)?|h)?"
+    r"(?P<hour>[0-9]{1,2})(?:(?P<mark>[:h.]?)(?P<minute>[0-9]{2})(?:[:.]00(?:\.0+)?)?|h)?"
     r"\s*(?:(?P<half>[ap])\.?\s?(?:m\.?)?|(?P<noon>noon|n)|hrs|uhr)?"
 )
 _RANGE_SEPARATOR = re.compile(rf"{DASH}|\bto\b", re.I)
@@ -30,7 +30,7 @@ _RANGE_SEPARATOR = re.compile(rf"{DASH}|\bto\b", re.I)
 class _Clock(NamedTuple):
     minutes: int
     has_half: bool  # AM or PM was written
-    is_bare: bool = False  # an hour alone, as in "3"
+    is_bare: bool = False  # on a 12-hour clock without AM or PM, as in "3"
 
 
 def is_unscheduled(written: str) -> bool:
@@ -53,10 +53,12 @@ def interval(start: int, end: int) -> Span:
     return start, end
 
 
-def parse_meeting(written: dict[str, str], place: Callable[[str], str] = str) -> Meeting | None:
+def parse_meeting(
+    written: dict[str, str], place: Callable[[str], str] = str, *, twelve_hours: bool = False
+) -> Meeting | None:
     """A meeting from the text of MEETING_FIELDS, or None if it has no fixed time.
 
-    `place` says how an error refers to a field.
+    `place` says how an error refers to a field. With `twelve_hours`, 1:30 is after lunch.
     """
     given = {field: text for field, text in written.items() if not is_unscheduled(text)}
     days = None
@@ -69,9 +71,9 @@ def parse_meeting(written: dict[str, str], place: Callable[[str], str] = str) ->
     start_field, end_field = ("time", "time") if is_range else ("start", "end")
     with at(place(start_field)):
         start_text, end_text = _ends(given)
-        start = _parse_clock(start_text, is_range)
+        start = _parse_clock(start_text, is_range, twelve_hours)
     with at(place(end_field)):
-        end = _parse_clock(end_text, is_range)
+        end = _parse_clock(end_text, is_range, twelve_hours)
         # Registrars' systems want a time on every row, and get 12:00 AM or one of no length.
         if (start == end and not (days and start.minutes)) or not (days or start.minutes):
             return None
@@ -96,19 +98,22 @@ def _ends(given: dict[str, str]) -> tuple[str, str]:
     return ends[0].strip(), ends[1].strip()
 
 
-def _parse_clock(written: str, in_range: bool) -> _Clock:
+def _parse_clock(written: str, in_range: bool, twelve_hours: bool) -> _Clock:
     if not written:
         raise InputError("the time is missing; a meeting needs both a start and an end")
     spelling = re.sub(r"^'|(?<=[0-9]{3})[.,]0+$", "", written.strip().lower())  # '0905, 905.0
+    if not in_range and re.fullmatch(r"0[.,][3-9][0-9]{0,20}", spelling):  # Excel's part of a day
+        return _Clock(round(float(spelling.replace(",", ".")) * MINUTES_PER_DAY), False)
     if found := _CLOCK.fullmatch({"noon": "12pm", "midnight": "12am"}.get(spelling, spelling)):
         hour, minute = int(found["hour"]), int(found["minute"] or 0)
         half = "p" if found["noon"] and hour == 12 else found["half"]
-        if found["mark"] == "." and minute in (25, 50) and not half and not in_range:
+        if found["mark"] == "." and minute in (25, 50) and not (half or in_range or spelling[5:]):
             raise InputError(f"{shown(written)} could be minutes or a part of an hour; use a colon")
         if minute < 60 and half and 1 <= hour <= 12:
             return _Clock(hour % 12 * 60 + minute + (_NOON if half == "p" else 0), True)
         if minute < 60 and not (half or found["noon"]) and hour * 60 + minute <= MINUTES_PER_DAY:
-            return _Clock(hour * 60 + minute, False, spelling.isdigit() and spelling == str(hour))
+            is_bare = spelling == str(hour) or (twelve_hours and spelling.startswith(f"{hour}:"))
+            return _Clock(hour * 60 + minute, False, is_bare and hour <= 12)
     raise InputError(f"cannot read the time {shown(written)}; write it like 9:05, 13:00 or 1:00 PM")
 
 
@@ -119,15 +124,11 @@ def _span(start: _Clock, end: _Clock) -> Span:
     # In "1:00 - 2:15 PM" the PM covers both times, but not in "11:00 - 12:15 PM".
     if end.has_half and not start.has_half and first + _NOON <= last and first < _NOON:
         first += _NOON
-    # Hours alone are those of a teaching day: "2-4" is after lunch, and "11-1" runs over it.
+    # Bare hours are those of a teaching day: "2-4" is after lunch, and "11-1" runs over it.
     if start.is_bare and not end.has_half and 0 < first < _DAWN and last < _NOON:
         first, last = first + _NOON, last + _NOON
     is_twelve_hour = start.has_half or start.is_bare or end.is_bare
-    if (
-        is_twelve_hour
-        and not end.has_half
-        and last < min(first, _NOON)
-        and first - last > _NOON / 2
-    ):
+    passes_noon = last < min(first, _NOON) and (last < _DAWN or first >= _NOON)
+    if is_twelve_hour and passes_noon and not end.has_half:
         last += _NOON
     return first, last

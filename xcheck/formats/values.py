@@ -3,14 +3,14 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from typing import TypeVar
 
 from xcheck.formats.limits import MAX_DECIMALS, MAX_DIGITS, MAX_INTEGER, MAX_UTILITY
-from xcheck.formats.places import shown
+from xcheck.formats.places import listed, shown, warn
 from xcheck.model.errors import InputError, did_you_mean
 from xcheck.model.instance import Number
 
@@ -58,6 +58,20 @@ def hint(name: str, known: Collection[str]) -> str:
             if (twin := unicodedata.normalize(form, name[:100])) in known:
                 return f" (its accents are encoded as {name[:100]!a}, not as {twin!a})"
     return did_you_mean(name, known)
+
+
+def loose(name: str) -> str:
+    """Without the differences of case, spacing and accent encoding."""
+    visible = unicodedata.normalize("NFKC", name.strip().strip("\u200b\ufeff"))
+    return " ".join(visible.casefold().split())
+
+
+def warn_of_look_alikes(names: Iterable[str], what: str) -> None:
+    groups: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        groups.setdefault(loose(name).rstrip("."), []).append(name)
+    if twins := [name for group in groups.values() if group[1:] for name in group]:
+        warn(f"{what} that look alike were kept apart: {listed(twins)}.")
 
 
 def decimal_of(literal: str) -> Decimal:

@@ -27,6 +27,9 @@ TWO_MEETINGS = [
     "course,Days,Time,Lab Days,Lab Time\na,MW,9:00-9:50,F,14:00-15:15",
     "CRN,Days,Time,Cap\na,MW,09:00 am-09:50 am,5\n,F,02:00 pm-03:15 pm,",
     "course,M,T,W,TH,F,S,SU,Mtg Start,Mtg End\na,Y,N,Y,N,N,N,N,9:00,9:50\na,N,N,N,N,Y,N,N,2pm,3:15pm",
+    "course,days,time\na,-M-W---,9:00-9:50\na,----F--,14:00-15:15",
+    "course,days,Start Time,End Time\na,MW,1/1/1900 9:00 AM,1/1/1900 9:50 AM\na,F,0.583333,0.635417",
+    "course,days,Mtg Start,Mtg End\na,MW,09.00.00.000000,09.50.00.000000\na,F,14.00,15.15",
     "course,S,M,T,W,T,F,S,from,to\na,,x,,x,,,,9,9:50\na,,,,,,x,,14,15:15",
 ]
 
@@ -41,6 +44,37 @@ def test_two_meetings(imported, read_folder, times, text):
 def test_times_under_each_weekday(imported, times):
     result = imported("course,Monday,Tuesday,Wednesday\na,9-10am,,TBA\nb,,2:00-3:00 PM,9:00-9:30")
     assert times(result.instance) == {"a": "M 09:00-10:00", "b": "T 14:00-15:00, W 09:00-09:30"}
+
+
+def test_an_export_without_am_or_pm(imported, times):
+    result = imported("course,Day/Time\na,TTh 1:30-2:50\nb,M 12:30-1:50\nc,M 9:00-4:00")
+    assert [*times(result.instance).values()] == [
+        "TR 13:30-14:50",
+        "M 12:30-13:50",
+        "M 09:00-16:00",
+    ]
+    assert any("1 to 6 is PM" in one for one in result.warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "course,Start,End\na,{0} 09:00,{0} 10:00\nb,{0} 09:30,{0} 11:00\nc,{1} 09:00,{1} 10:00",
+        "course,Date,Time\na,{0},9-10am\nb,{0},9:30-11am\nc,{1},9-10am",
+        "course,Mon Start,Mon End,Tue Start,Tue End\na,,,9:00,10:00\nb,,,9:30,11:00\nc,9:00,10:00,,",
+    ],
+)
+def test_days_from_a_date_or_a_heading(imported, times, text):
+    instance = imported(text.format("2031-03-04", "2031-03-11")).instance
+    assert (times(instance)["a"], instance.conflicting_pairs()) == ("T 09:00-10:00", [(0, 1)])
+
+
+def test_rows_that_are_no_sections(imported):
+    text = "course,section,seats,credits\n,,-,(ects)\nScience,,,\na,1,2,3\n,2,4,3\nTotal,,6,"
+    assert [(one.id, one.seats) for one in imported(text).instance.courses] == [
+        ("a-1", 2),
+        ("a-2", 4),
+    ]
 
 
 BANNER = """Class Schedule Listing
@@ -95,6 +129,10 @@ def test_registrars_systems(imported, times, text):
         ("course,Wochentag\na,Mon\nb,Tue", "Wochentag"),
         ("course,days,time,Also\na,M,9-10am,F 2-3pm\nb,M,9-10am,", "Also"),
         ("course,days,time,Days 2\na,M,9-10am,F", "Days 2"),
+        ("course,days,time,More Info\na,M,9-10am,F 2-3pm", "More Info"),
+        ("course,days,time,Mon,Tue,Wed\na,M,9-10am,Y,Y,N", "Tue"),
+        ("course,Registration Limit\na,30", "Registration Limit"),
+        ("course,x\na,900\nb,1330", "x"),
         ("course,Period\na,A\nb,B", "Period"),
         ("course,Room Capacity\na,30", "Room Capacity"),
         ("course,Seats Available\na,30", "Seats Available"),
@@ -129,6 +167,11 @@ def test_a_column_that_may_matter_is_refused_with_an_option_that_works(
         ("course,start_date\na,3/4/2031", "'3/4/2031' is ambiguous"),
         ("course,start_date\na,3/14/2031\nb,14/3/2031", "both orders"),
         ("course,dates\na,2031-03-04 - 2031-01-01", "is before the first"),
+        ("course,days,time,date\na,MW,9-10am,2031-01-06", "only on 2031-01-06"),
+        (
+            "course,section,dates\na,1,9/1/2031 - 12/15/2031\na,1,1/12/2032 - 5/1/2032",
+            "in other weeks",
+        ),
         ("course,category\na,#N/A", "the error #N/A"),
         ("course,seats\na,1\n,2", "the id is empty"),
         ("x,y\na,b", "--column course=HEADING"),
@@ -229,10 +272,11 @@ def test_credits_categories_and_chores(read_folder):
         ("course,section,component\na,1,LEC\na,2,LAB", "one section of each"),
         ("course,days,time,Final Exam\na,M,9-10am,F 9-11am", "ignored: 'Final Exam'"),
         (BANNER, "credits vary count as the most: 'MTH 101-001'"),
+        ("course,days,time,Notes\na,M,9-10am,Lab meets F 2-3pm", "times under 'Notes' are not"),
         (BANNER, "no year"),
         (WORKDAY, "skips some weeks"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_assumptions_are_warnings(imported, text, warning):
     assert any(warning in one for one in imported(text).warnings)

@@ -79,6 +79,8 @@ def test_a_course_may_be_called_cap(read_folder):
         ("student;a;b\ns;1,250;0,5", "1.25"),
         ("student;a;b\ns;1.250;0,5", "1250"),
         ('student,a,b\ns,"1,250",0.5', "1250"),
+        ("student,a,b\ns,(2.5),1", "-2.5"),
+        ("student,a,b\ns,\uff13,1", "3"),
         ("student;a;b\ns;1 250,5;1", "1250.5"),
     ],
 )

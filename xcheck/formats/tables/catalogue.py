@@ -6,12 +6,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from xcheck.formats.places import listed, shown
-from xcheck.formats.tables.names import Names, loose
+from xcheck.formats.tables.names import Names
 from xcheck.formats.tables.sheets import trimmed
+from xcheck.formats.values import loose
 from xcheck.model.course import Course
 from xcheck.model.errors import InputError
 
 _TITLE_MARK = re.compile(r"\s+[-\u2013\u2014]\s+|:\s+|\s+\(")
+_SECTION = re.compile(r"(?:sec\w*\.? ?\w+|[A-Z]?[0-9]+)(?:$|\)| - )", re.I)
 _MOST_MARKS = 8
 
 
@@ -84,7 +86,9 @@ class Catalogue:
         bracketed = re.findall(r"\[([^\[\]]+)\]", text)[::-1]
         marks = list(_TITLE_MARK.finditer(text))[-_MOST_MARKS:]
         for part in (*bracketed, text, *(text[mark.end() :] for mark in marks)):
-            ends = [mark.start() for mark in _TITLE_MARK.finditer(part)][:_MOST_MARKS]
+            titles = [*_TITLE_MARK.finditer(part)][:_MOST_MARKS]
+            # What follows the course in "CS 1 - 03" is no title, but a section.
+            ends = [one.start() for one in titles if not _SECTION.match(part, one.end())]
             for name in (text, part, *(part[:end] for end in reversed(ends))):
                 if (found := self.find(name)) is not None:
                     return found

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 
 from xcheck.formats.places import listed, shown, warn
 from xcheck.formats.tables.headings import heading_key
-from xcheck.formats.tables.names import loose
 from xcheck.formats.tables.options import NeedsOption, Options, Pairs, ignoring, option
 from xcheck.formats.tables.sheets import trimmed
 from xcheck.formats.tables.table import Row, Table
+from xcheck.formats.values import loose
 from xcheck.model.errors import InputError
 from xcheck.model.wording import counted
 
@@ -103,7 +103,7 @@ class Selection:
             yield row, is_kept
 
     def kept(self, rows: Iterable[Row]) -> Iterator[Row]:
-        return (row for row, is_kept in self.sort(rows) if is_kept)
+        return (row for row, is_kept in self.sort(rows) if is_kept) if self.wanted else iter(rows)
 
     def check(self) -> None:
         """To be called once the rows have been read."""

@@ -14,21 +14,29 @@ from xcheck.formats.limits import MAX_COURSE_ROWS, check_size
 from xcheck.formats.places import at, listed, shown, warn
 from xcheck.formats.tables.catalogue import Catalogue, Naming
 from xcheck.formats.tables.columns import Selection, given_roles
-from xcheck.formats.tables.course_columns import CourseColumns, name_columns
+from xcheck.formats.tables.course_columns import CourseColumns, course_role, name_columns
+from xcheck.formats.tables.dated_meetings import (
+    Dated,
+    clashes,
+    days_apart,
+    overlapping,
+    with_meetings,
+)
 from xcheck.formats.tables.headings import mentions, words
-from xcheck.formats.tables.names import Names
 from xcheck.formats.tables.numbers import Numbers
 from xcheck.formats.tables.options import NeedsOption, Options, ignoring, option
-from xcheck.formats.tables.schedule import Dated, Schedule, clashes, overlapping, with_meetings
+from xcheck.formats.tables.schedule import Schedule
 from xcheck.formats.tables.sheets import trimmed
 from xcheck.formats.tables.table import Row, Table
-from xcheck.formats.times import DASH, is_at_night
+from xcheck.formats.times import DASH, is_at_night, is_unscheduled
+from xcheck.formats.values import warn_of_look_alikes
 from xcheck.model.course import Course, Number
 from xcheck.model.errors import InputError
 
 # Columns in which the meetings of one section may well differ.
 _OF_A_MEETING = "room building location facility type component kind note comment remarks"
 _REPEAT_ADVICE = "tell sections apart with --column section=HEADING, or choose a term with --where"
+_LONGEST_BREAK = 21  # days within one term
 _CANCELLED = re.compile(r"\W*cancell?ed", re.I)
 _CREDIT_RANGE = re.compile(rf"(?<=[0-9])\s*(?:{DASH}|to|or)\s*", re.I)
 
@@ -51,6 +59,7 @@ def add_courses(
     every_row = list(islice(table.rows(), MAX_COURSE_ROWS + 1))
     if len(every_row) > MAX_COURSE_ROWS:
         raise InputError(f"too many rows of courses: the limit is {MAX_COURSE_ROWS:,}")
+    every_row = _without_subheadings(table, every_row, options)
     given, selection = given_roles(table, options.columns), Selection(table, options)
     is_kept = [keeps for _, keeps in selection.sort(every_row)]
     selection.check()
@@ -65,7 +74,7 @@ def add_courses(
     for role, is_used in (("subject", with_subject), ("section", with_section)):
         if role in table.columns and not is_used and table.readings[table.columns[role]] == role:
             table.readings[table.columns[role]] = f"{role}, not needed in the ids"
-    schedule = Schedule(table, columns, rows, options.date_order)
+    schedule = Schedule(table, columns, rows, options)
     numbers = Numbers(
         table.sheet.delimiter,
         lambda: (row.text(role) for row in rows for role in ("seats", "utility", "credits")),
@@ -102,6 +111,20 @@ def add_courses(
     left_out = {naming for naming, keeps in zip(namings, is_kept, strict=True) if not keeps}
     own_namings = [draft.naming for draft in drafts.values()]
     return Catalogue(courses, own_namings, left_out, os.path.basename(table.where))
+
+
+def _without_subheadings(table: Table, rows: list[Row], options: Options) -> list[Row]:
+    """In a table of sections, a row with a department's name alone is no section."""
+    if options.is_folder or not {"section", "crn"} & {*map(course_role, table.header)}:
+        return rows
+    alone = {
+        row.number: row.cells[0]
+        for row in rows
+        if len(row.cells) > 3 and {*row.cells} - {""} == {row.cells[0]}
+    }
+    if alone:
+        warn(f"{table.where}: rows with one cell were skipped: {listed([*alone.values()])}.")
+    return [row for row in rows if row.number not in alone]
 
 
 def _distinct(table: Table, rows: Sequence[Row]) -> list[list[str]]:
@@ -157,8 +180,10 @@ def _seats(table: Table, cell: str, numbers: Numbers) -> int:
     return numbers.count(cell)
 
 
-def _credits(cell: str, numbers: Numbers) -> Number:
+def _credits(cell: str, numbers: Numbers) -> Number | None:
     """The most, if they vary."""
+    if is_unscheduled(cell) or cell.lower().startswith("var"):
+        return None
     bare = re.sub(r"\s*(?:credits?|units?|cr|hours?|hrs|ects)\.?$", "", cell, flags=re.I)
     return max(values.credit(numbers.small(part)) for part in _CREDIT_RANGE.split(bare))
 
@@ -181,7 +206,10 @@ def _check_repeat(
             raise NeedsOption(
                 f"{place}: {repeated}, but its rows disagree on {fact}; {_REPEAT_ADVICE}"
             )
-    if draft.naming.section or draft.naming.crn:
+    is_one_section = bool(draft.naming.section or draft.naming.crn)
+    if days_apart(meetings, draft.meetings[-50:]) > _LONGEST_BREAK * is_one_section:
+        raise NeedsOption(f"row {row.number}: {repeated}, in other weeks; {_REPEAT_ADVICE}")
+    if is_one_section:
         return
     for position in columns.ignored:
         heading = table.heading(position)
@@ -248,9 +276,15 @@ def _warn_of_slips(
         having(lambda one: _CREDIT_RANGE.search(one.row.text("credits"))),
     )
     is_export = not options.is_folder or bool(columns.ignored)
-    if "seats" in table.columns or not options.is_folder:
-        unseated = having(lambda one: is_export and "seats" not in one.facts)
-        warn_of("courses with no number of seats get one:", unseated)
+    first = next(iter(drafts.values())).row.cells if drafts else []
+    has_counts = any(first[position].isdigit() for position in columns.ignored if first)
+    for fact, might_be_meant in (
+        ("seats", has_counts or not options.is_folder),
+        ("credits", False),
+    ):
+        if is_export and (fact in table.columns or might_be_meant):
+            lacking = [name for name, draft in drafts.items() if fact not in draft.facts]
+            warn_of(f"courses with no number of {fact} get one:", lacking)
     warn_of(
         "rows that repeat a course are read as its meetings, not as sections:",
         having(
@@ -271,12 +305,7 @@ def _warn_of_slips(
                 kinds[draft.facts.get("section_of")].add(draft.row.cells[position])
             mixed = [name for name, own in kinds.items() if name and len(own) > 1]
             warn_of(f"a student gets one section of each, whatever its {shown(heading)}:", mixed)
-    for what, names in (
-        ("course", list(drafts)),
-        ("section_of value", [one.section_of for one in courses]),
-        ("category value", [one.category for one in courses]),
-    ):
-        Names(dict.fromkeys(filter(None, names), 0), what).warn_of_look_alikes(table.where)
+    warn_of_look_alikes(drafts, f"{table.where}: courses")
 
 
 def _meets_twice_a_day(draft: _Draft) -> bool:

@@ -11,6 +11,7 @@ from xcheck.model.errors import InputError
 
 Term = tuple[date | None, date | None]
 
+DATE_ROLES = ("start_date", "end_date", "dates")
 NO_YEAR = 2000  # for Banner's 01/06-04/18; a leap year
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?"
@@ -25,7 +26,7 @@ _DATE = (
 _SHORT_DATE = rf"(?:[0-9]{{1,2}}/[0-9]{{1,2}}|{_MONTH} {_DAY}|{_DAY}[- ]{_MONTH})"
 _ANY = rf"(?<![0-9:])(?:{_DATE}|{_SHORT_DATE})(?![0-9:])"
 DATE_RANGE = re.compile(rf"({_ANY})\s*(?:{DASH}|to|through)\s*({_ANY})", re.I)
-FULL_DATE = re.compile(rf"(?<![0-9:/.]){_DATE}(?![0-9:])", re.I)
+FULL_DATE = re.compile(rf"(?<![0-9:/.]){_DATE}(?![0-9:]|\.[0-9])", re.I)
 _ALONE = re.compile(
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?({_ANY})"
     r"(?:(?:T|,? )[0-9]{1,2}:[0-9:.]+ ?(?:[ap]m|z|[-+][0-9:]+)?)?",
@@ -39,6 +40,13 @@ def is_date(cell: str) -> bool:
     """Whether this is a date with its year, or a range of dates."""
     alone = _ALONE.fullmatch(cell)
     return bool(DATE_RANGE.fullmatch(cell) or (alone and FULL_DATE.fullmatch(alone[1])))
+
+
+def split_moment(cell: str) -> tuple[str, str]:
+    """The date in "2031-03-04 09:00", if there is one, and the time."""
+    found = FULL_DATE.match(cell)
+    time = cell[found.end() :].lstrip("T, ") if found else ""
+    return (found[0], time) if found and time else ("", cell)
 
 
 class Dates:

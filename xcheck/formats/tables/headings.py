@@ -16,7 +16,7 @@ def _lists(text: str) -> dict[str, list[str]]:
 _FULL_WORDS = {
     short: word
     for word, shorts in _lists("""
-        number: no, nbr, num, numb, nr, #; meeting: mtg, meet, meets, meetings; day: days;
+        number: no, nbr, num, numb, nr, #; meeting: mtg, meet, meets, meetings; day: days, dow;
         time: times, tm; date: dates, dt; start: begin, beg, begins, starts, starting, from, strt;
         end: ends, ending, finish, stop, until, to; capacity: cap, capacities; maximum: max;
         enrollment: enrl, enrol, enroll, enrolment, enr; section: sec, sect, sctn, sections;
@@ -25,7 +25,8 @@ _FULL_WORDS = {
         student: students; category: categories; sequence: seq; total: tot; note: notes;
         choice: choices; preference: pref, prefs, preferences, preferred; building: bldg;
         comment: comments; instructor: instructors, instr; week: weeks; rank: ranks, ranking;
-        description: descr, desc; weekday: weekdays; location: loc; room: rm; pick: picks
+        description: descr, desc; weekday: weekdays; location: loc; room: rm; pick: picks;
+        semester: sem; term: trm
     """).items()
     for short in shorts
 }
@@ -114,7 +115,8 @@ STUDENT_WORDS = Vocabulary(
         number of courses, max number of courses;
     credit_cap: credit_cap, max credits, credit limit, max units, unit limit, max credit hours;
     forbidden: forbidden, forbidden courses;
-    rating: rating, utility, score, value, bid, points, preference, interest, priority, weight;
+    rating: rating, utility, score, value, bid, points, preference, interest, priority, weight,
+        stars;
     rank: rank, choice, preference rank, choice number;
     {_OF_A_COURSE}, academic session""")
 )

@@ -1,13 +1,12 @@
 """Ids in spreadsheet cells: safe to write, and recognised after a person has edited the file."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
-from xcheck.formats.places import listed, shown, warn
+from xcheck.formats.places import shown
 from xcheck.formats.tables.sheets import trimmed
-from xcheck.formats.values import look_up
+from xcheck.formats.values import look_up, loose
 from xcheck.model.errors import InputError
 
 _QUOTE = "'"
@@ -24,10 +23,6 @@ def _needs_escape(name: str) -> bool:
         return True
     first = name[:1]
     return first in _FORMULA_STARTS + _QUOTE or first.isspace() or not first.isprintable()
-
-
-def loose(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", trimmed(name)).casefold().split())
 
 
 class Names:
@@ -53,10 +48,6 @@ class Names:
         """One id, or several with `;`, `,` or `|` between them."""
         parts = [cell] if cell in self else re.split(r"[;,|]", cell)
         return [self.position(part) for part in parts if trimmed(part)]
-
-    def warn_of_look_alikes(self, where: str) -> None:
-        if twins := [name for group in self._by_loose_form.values() if group[1:] for name in group]:
-            warn(f"{where}: {self._what}s that look alike were kept apart: {listed(twins)}.")
 
     def _matches(self, cell: str) -> list[str]:
         for spelling in (cell, trimmed(cell)):

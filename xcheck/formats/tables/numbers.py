@@ -11,6 +11,7 @@ from xcheck.model.errors import InputError
 
 _OTHER_MARK = {".": ",", ",": "."}
 _SPACING = r"[ '\u2019\xa0\u202f]"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _PATTERNS = {
     mark: re.compile(
         rf"[-+]?(?:[0-9]++(?:[{mark}][0-9]*+)?|[{mark}][0-9]++)(?:[eE][-+]?[0-9]++)?"
@@ -45,7 +46,7 @@ class Numbers:
 
     @staticmethod
     def fits(cell: str) -> bool:
-        return bool(_marks(cell))
+        return bool(_marks(_plain(cell)))
 
     def count(self, cell: str) -> int:
         return values.count(self.number(cell, whole=True))
@@ -61,7 +62,20 @@ class Numbers:
     def _evident_marks(self) -> list[str]:
         """The decimal marks of the cells that can be read in one way only."""
         marked = {cell for cell in self._cells() if "." in cell or "," in cell}
-        return sorted({mark for found in map(_marks, marked) if len(found) == 1 for mark in found})
+        return sorted(
+            {
+                mark
+                for found in map(_marks, map(_plain, marked))
+                if len(found) == 1
+                for mark in found
+            }
+        )
+
+
+def _plain(cell: str) -> str:
+    """Without Excel's text prefix, full-width digits, or an accountant's ways to write a minus."""
+    cell = cell.removeprefix("'").translate(_FULL_WIDTH).replace("\u2212", "-")
+    return re.sub(r"^\(([0-9.,]+)\)$|^([0-9.,]+)-$", r"-\1\2", cell)
 
 
 def _marks(cell: str) -> list[str]:
@@ -70,7 +84,7 @@ def _marks(cell: str) -> list[str]:
 
 def _readings(cell: str) -> dict[str, Decimal]:
     """The value of `cell` under each decimal mark that fits it."""
-    cell = cell.removeprefix("'").replace("\u2212", "-")  # Excel's text prefix; a true minus sign
+    cell = _plain(cell)
     return {
         mark: values.decimal_of(
             re.sub(f"[{_OTHER_MARK[mark]}]|{_SPACING}", "", cell).replace(",", ".")

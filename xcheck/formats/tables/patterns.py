@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from xcheck.formats.days import parse_days
@@ -47,7 +48,8 @@ def has_times(cell: str) -> bool:
     )
 
 
-def has_days_and_times(cell: str) -> bool:
+def is_pattern(cell: str) -> bool:
+    """Whether this is a meeting with its days and times, rather than a sentence about one."""
     try:
         return any(slot.days and slot.time for slot in _slots(cell))
     except InputError:
@@ -55,9 +57,10 @@ def has_days_and_times(cell: str) -> bool:
 
 
 def parse_meetings(
-    written: dict[str, str], place: Callable[[str], str]
+    written: dict[str, str], place: Callable[[str], str], twelve_hours: bool
 ) -> list[tuple[Meeting | None, str]]:
     """Like `parse_meeting`, but any number of them, each with the dates written beside it."""
+    parse = partial(parse_meeting, twelve_hours=twelve_hours)
     days = NOT_WEEKLY.sub("", written.get("days", "")).strip()
     field = "time"
     if _RANGE.search(days):  # as under "Days & Times"
@@ -65,7 +68,10 @@ def parse_meetings(
     time = "" if is_unscheduled(written.get(field, "")) else written[field]
     with at(place(field)):
         slots = _slots(time)
-    starts, ends = (re.split(r"\s*[\r\n;,/|]\s*", written.get(one, "")) for one in ("start", "end"))
+    starts, ends = (
+        re.split(r"\s*(?:[\r\n;|]|,(?=\s|[0-9]+:)|/(?![Aa]))\s*", written.get(one, ""))
+        for one in ("start", "end")
+    )
     if len(starts) != len(ends):
         raise InputError(f"{place('end')}: there are not as many ends as starts")
     clocks = [{"start": one, "end": other} for one, other in zip(starts, ends, strict=True)]
@@ -79,11 +85,11 @@ def parse_meetings(
         slot_days = _days_for_each(days if not all(one.days for one in slots) else "", len(slots))
         clock_days = _days_for_each(days or (slots[0].days if slots else ""), len(clocks))
     meetings = [
-        (parse_meeting({"days": slot.days or own, "time": slot.time}, place_in_slot), slot.dates)
+        (parse({"days": slot.days or own, "time": slot.time}, place_in_slot), slot.dates)
         for slot, own in zip(slots, slot_days, strict=True)
     ]
     for clock, own in zip(clocks, clock_days, strict=True):
-        meeting = parse_meeting({"days": own, **clock}, place)
+        meeting = parse({"days": own, **clock}, place)
         if not slots:
             meetings.append((meeting, ""))
         elif meeting and meeting not in (one for one, _ in meetings):

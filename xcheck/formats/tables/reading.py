@@ -14,13 +14,12 @@ from xcheck.formats.tables.columns import IGNORE, is_named, positions_named
 from xcheck.formats.tables.course_columns import KEY_ROLES, course_role
 from xcheck.formats.tables.courses import add_courses
 from xcheck.formats.tables.headings import COURSE_WORDS, STUDENT_WORDS
-from xcheck.formats.tables.names import loose
 from xcheck.formats.tables.options import NeedsOption, Options
 from xcheck.formats.tables.sheets import Sheet, csv_sheets
 from xcheck.formats.tables.student_columns import CHOICE, student_role
 from xcheck.formats.tables.students import add_students
 from xcheck.formats.tables.table import RoleOf, Table, find_table, widest_table
-from xcheck.formats.values import TooManyDecimals
+from xcheck.formats.values import TooManyDecimals, loose
 from xcheck.model.errors import InputError, did_you_mean
 from xcheck.model.instance import Instance
 from xcheck.model.utilities import nonzero

@@ -1,28 +1,29 @@
 """When a course meets: its meetings and dates, from the columns and rows that give them."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
 
 from xcheck.formats.days import parse_days
-from xcheck.formats.places import at, warn
+from xcheck.formats.places import at, shown, warn
 from xcheck.formats.tables.columns import unsettled
-from xcheck.formats.tables.course_columns import DATE_ROLES, CourseColumns
-from xcheck.formats.tables.dates import NO_YEAR, Dates, Term
+from xcheck.formats.tables.course_columns import CourseColumns
+from xcheck.formats.tables.dated_meetings import Dated, hull
+from xcheck.formats.tables.dates import DATE_ROLES, NO_YEAR, Dates, Term, split_moment
+from xcheck.formats.tables.headings import words
 from xcheck.formats.tables.numbers import Numbers
-from xcheck.formats.tables.options import NeedsOption, ignoring
+from xcheck.formats.tables.options import NeedsOption, Options, ignoring
 from xcheck.formats.tables.patterns import NOT_WEEKLY, is_days, parse_meetings
 from xcheck.formats.tables.table import Row, Table
 from xcheck.formats.times import MEETING_FIELDS, interval, is_unscheduled
-from xcheck.model.conflicts import conflict_masks, members
-from xcheck.model.course import Course, Meeting, Span
+from xcheck.model.course import WEEKDAYS, Meeting, Span
 from xcheck.model.errors import InputError
-
-Dated = tuple[Meeting | None, Term]  # a course with no fixed time may still have dates
 
 _YES = {"y", "yes", "x", "1", "1.0", "true", "t", "\u2713", "\u2714", "\u2022", "*"}
 _NO = {"n", "no", "0", "0.0", "false", "f", "."}
+_PAST_NOON = re.compile(r"\b(?:1[3-9]|2[0-3]):[0-9]{2}")
+_AFTERNOON = re.compile(r"[A-Za-z /,]*[1-6](?::[0-9]{2})?(?:[ \-\u2013][0-9: \-\u2013]*)?")
+_BARE_AFTERNOON = re.compile(r"[A-Za-z /,]*[1-6] ?[\-\u2013][0-9: ]*")
 _LINES = re.compile(r"\s*[\r\n;]\s*")
 
 
@@ -30,13 +31,24 @@ class Schedule:
     """Reads the times and dates in the rows of one table."""
 
     def __init__(
-        self, table: Table, columns: CourseColumns, rows: Sequence[Row], date_order: str | None
+        self, table: Table, columns: CourseColumns, rows: Sequence[Row], options: Options
     ) -> None:
         self._table, self._weekdays = table, columns.weekdays
         self._groups = columns.groups or [{}]
         positions = [one for group in self._groups for one in group.values()]
-        cells = (row.cells[position].strip() for row in rows for position in positions)
-        self._dates = Dates(cells, [table.header[one] for one in positions], date_order)
+        cells = {row.cells[position].strip() for row in rows for position in positions}
+        self._dates = Dates(cells, [table.header[one] for one in positions], options.date_order)
+        self._has_real_moments = len({split_moment(cell)[0] for cell in cells} - {""}) > 1
+        self._twelve_hours = not options.is_folder and not any(map(_PAST_NOON.search, cells))
+        afternoon = _AFTERNOON if self._twelve_hours else _BARE_AFTERNOON
+        timed = {
+            row.cells[group[role]].strip()
+            for row in rows
+            for group in self._groups
+            for role in ("start", "time")
+            if role in group and group.keys() != {"start", "end"}
+        }
+        self._afternoon = min(filter(afternoon.fullmatch, timed), default=None)
         self._not_weekly: int | None = None  # the first row that says so
 
     def interval(self, row: Row, numbers: Numbers) -> Span | None:
@@ -63,26 +75,55 @@ class Schedule:
             if any(map(NOT_WEEKLY.search, written.values())):
                 self._not_weekly = self._not_weekly or row.number
             place = partial(_place, row, group)
-            if flagged and not written.get("days") and written.keys() - {"days"}:
-                written["days"], flagged = flagged, ""
-            meetings = parse_meetings(written, place)
+            terms = self._terms(row, group) or usual
+            if not written.get("days") and written.keys() - {"days"}:
+                written["days"], flagged = flagged or self._day_in_heading(group), ""
+            with at(place("start")):
+                terms = self._split_moments(written) or terms
+            day = terms[0][0] if len(terms) == 1 and terms[0][0] == terms[0][1] else None
+            if day and not written.get("days") and not written.get("time", "")[:1].isalpha():
+                written["days"] = WEEKDAYS[day.weekday()]  # it meets once
+            meetings = parse_meetings(written, place, self._twelve_hours)
             if written.keys() == {"days"} and not any(one for one, _ in meetings):
                 self._refuse_bare_days(row, group["days"], written["days"])
-            terms = self._terms(row, group) or usual
             terms = terms if len(terms) == len(meetings) else [hull(terms)] * len(meetings)
             for (meeting, dates), term in zip(meetings, terms, strict=True):
                 with at(place("time" if "time" in group else "days")):
                     found.append((meeting, _ordered(self._dates.term(dates)) if dates else term))
-        if flagged and not any(meeting for meeting, _ in found):
-            self._refuse_bare_days(row, self._weekdays[flagged[0]], flagged)
+        for meeting, (first, last) in found:
+            if meeting and first and first == last and meeting.days != WEEKDAYS[first.weekday()]:
+                raise NeedsOption(
+                    f"row {row.number}: it meets on {meeting.days}, but only on {first}; "
+                    "if that is its first day, say so with --column start_date=HEADING"
+                )
+        met = {day for meeting, _ in found if meeting for day in meeting.days}
+        if unmet := [day for day in flagged.split() if day not in met]:
+            self._refuse_bare_days(row, self._weekdays[unmet[0]], unmet[0])
         return found + [(meeting, hull(usual)) for meeting in by_day]
 
     def warn_of_guesses(self) -> None:
         where = self._table.where
         if self._not_weekly:
             warn(f"{where}: row {self._not_weekly} skips some weeks, but is read as weekly.")
+        if self._afternoon:
+            warn(f"{where}: with no AM or PM, as in {shown(self._afternoon)}, 1 to 6 is PM.")
         if False in self._dates.years_given:
             warn(f"{where}: the dates have no year, and are all put in {NO_YEAR}.")
+
+    def _day_in_heading(self, group: dict[str, int]) -> str:
+        """As in "Mon Start"."""
+        heading = self._table.header[group["start"]] if "start" in group else ""
+        return " ".join(word for word in words(heading) if len(word) > 2 and is_days(word))
+
+    def _split_moments(self, written: dict[str, str]) -> list[Term]:
+        """Takes the dates off a start and an end. Where all have the same, it is only filler."""
+        dates = []
+        for role in written.keys() & {"start", "end"}:
+            day, written[role] = split_moment(written[role])
+            dates += [day] if day else []
+        if not dates or (written.get("days") and not self._has_real_moments):
+            return []
+        return [hull(map(self._dates.term, dates))]
 
     def _days(self, row: Row) -> tuple[str, list[Meeting | None]]:
         """From a column for each weekday: the days ticked, and the meetings written out."""
@@ -93,7 +134,8 @@ class Schedule:
             if is_own_name or cell.lower() in _YES:
                 ticked.append(day)
             elif cell.lower() not in _NO:
-                found = parse_meetings({"days": day, "time": cell}, partial(_only, row, position))
+                place = partial(_only, row, position)
+                found = parse_meetings({"days": day, "time": cell}, place, self._twelve_hours)
                 meetings += [meeting for meeting, _ in found if meeting]
         return " ".join(ticked), [*meetings]
 
@@ -139,62 +181,3 @@ def _ordered(term: Term) -> Term:
     if first and last and last < first:
         raise InputError(f"the last day, {last}, is before the first, {first}")
     return term
-
-
-def hull(terms: Iterable[Term]) -> Term:
-    """From the first day of any to the last day of any. A side that one leaves open is open."""
-    firsts, lasts = zip(*(list(terms) or [(None, None)]), strict=True)
-    return None if None in firsts else min(firsts), None if None in lasts else max(lasts)
-
-
-def with_meetings(course: Course, dated: Sequence[Dated]) -> tuple[Course, list[Course]]:
-    """The course with its dates and the meetings that last through them, and then the others.
-
-    Each of the others, such as an exam, is a course of its own, to be compared with all.
-    """
-    terms: dict[Meeting, list[Term]] = {}
-    for meeting, term in dated:
-        if meeting:
-            terms.setdefault(meeting, []).append(term)
-    spans = {meeting: hull(own) for meeting, own in terms.items()}
-    stated = [term for term in spans.values() or (term for _, term in dated) if any(term)]
-    whole = hull(stated)
-    spans = {meeting: term if any(term) else whole for meeting, term in spans.items()}
-    if spans and whole not in spans.values():
-        whole = max(spans.values(), key=lambda term: _length(_dated(course, (), term)))
-    lasting = tuple(meeting for meeting, term in spans.items() if term == whole)
-    others = [_dated(course, (one,), term) for one, term in spans.items() if term != whole]
-    return _dated(course, lasting, whole), others
-
-
-def _dated(course: Course, meetings: tuple[Meeting, ...], term: Term) -> Course:
-    return replace(course, meetings=meetings, start_date=term[0], end_date=term[1])
-
-
-def _length(course: Course) -> int:
-    first, last = course.term()
-    return last - first
-
-
-def clashes(courses: Sequence[Course], others: Sequence[Course]) -> Iterator[tuple[str, str]]:
-    """The ids of each pair that clashes at one of the `others` of `with_meetings`."""
-    everything = [replace(one, section_of=None) for one in (*courses, *others)]
-    for other, mask in zip(others, conflict_masks(everything, ())[len(courses) :], strict=True):
-        names = (everything[index].id for index in members(mask))
-        yield from ((other.id, name) for name in names if name != other.id)
-
-
-def overlapping(meetings: Sequence[Dated], earlier: Sequence[Dated]) -> bool:
-    """Whether two different meetings are at once, which those of one section cannot be."""
-    return any(
-        one
-        and other
-        and one != other
-        and term == other_term
-        and {*one.days} & {*other.days}
-        and one.start < other.end
-        and other.start < one.end
-        and (one.start, one.end) != (other.start, other.end)
-        for one, term in meetings
-        for other, other_term in earlier
-    )

@@ -50,11 +50,12 @@ def _records(text: str, delimiter: str) -> Iterator[Record]:
         quoted = rf'(?<![^{delimiter}\r\n]) *+("(?:[^"]++|"")*+") *+'
         text = re.sub(quoted, r"\1", text)
     lines = map(re.Match.group, _LINE.finditer(text))
+    rows: Iterable[list[str]] = (line.rstrip("\r\n").split(delimiter) for line in lines)  # faster
+    if '"' in text:
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
     try:
-        for number, cells in enumerate(
-            csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1
-        ):
+        for number, cells in enumerate(rows, 1):
             if len(cells) > MAX_COLUMNS:
                 raise InputError(f"row {number}: too many columns: the limit is {MAX_COLUMNS:,}")
             if not is_empty(cells):

@@ -26,7 +26,10 @@ _WISHES = "choice preference pick rank option priority wish want wanted request 
 _ABOUT_THE_STUDENT = (
     "name email mail id phone year gpa age timestamp date time duration progress finished status "
     "ip latitude longitude channel language reference cohort level major program comment note "
-    "semester term recaptcha response"
+    "semester term recaptcha response total"
+)
+_BESIDE_THOSE = (
+    "student number of study in seconds type location class graduation q score start end"
 )
 
 
@@ -61,7 +64,7 @@ def ordinal(text: str) -> int | None:
         for word in words(text)
         if word in _ORDINALS or (word.isdigit() and len(word) < 4)
     ]
-    return numbers[-1] if numbers else None
+    return numbers[-1] if numbers else 1 if words(text)[:2] == ("top", "choice") else None
 
 
 def name_columns(
@@ -145,6 +148,13 @@ def _settle_claims(
         raise NeedsOption("there is no column of students; name it with --column student=HEADING")
     key = next((role for role in ("course", "number", "crn") if role in claims), None)
     is_long = key is not None and ("rating" in claims or "rank" in claims)
+    scores = sorted((*one, role) for role in ("rating", "rank") for one in claims.get(role, ()))
+    if is_long and len(scores) > 1:
+        (rank, first, role), (_, other, _), *_ = scores
+        if rank >= 0:
+            advice = f"; choose with {option('column', role, table.heading(first))}"
+            raise table.repeated_column(other, first, advice)
+        unknown += [one for _, one in claims.pop("rank" if role == "rating" else "rating", ())]
     for role, rivals in claims.items():
         rivals.sort()
         if role == "student" and rivals[0][0] > 2:  # a survey leaves some of these empty
@@ -177,7 +187,9 @@ def _rated(table: Table, position: int, catalogue: Catalogue, values: Values) ->
 
 
 def _choice(heading: str, cells: Sequence[str], mentioned: Callable[[str], bool]) -> int | None:
-    if not (rank := ordinal(heading)) or mentions(heading, "taken completed previous past"):
+    if not (rank := ordinal(heading)) or mentions(
+        heading, "taken completed previous past why reason"
+    ):
         return None
     are_courses = 2 * sum(map(mentioned, cells)) >= len(cells)
     if mentions(heading, _WISHES):
@@ -195,7 +207,10 @@ def _refuse_if_it_matters(
     has_defaults: bool,
 ) -> None:
     heading = table.header[position]
+    has_numbers = any(map(Numbers.fits, cells))
     is_personal = mentions(heading, _ABOUT_THE_STUDENT) and len(words(heading)) <= 4
+    if has_numbers:  # "Year of study" is about the student, but "Time Series" may be a course
+        is_personal &= {*words(heading)} <= {*_ABOUT_THE_STUDENT.split(), *_BESIDE_THOSE.split()}
     is_personal |= student_role(heading) == "student"
     is_index = not heading and list(cells) in (
         [str(one) for one in range(start, start + len(cells))] for start in (0, 1)
@@ -203,7 +218,6 @@ def _refuse_if_it_matters(
     typo = did_you_mean(heading.lower(), _LIMITS)
     if is_index or (is_personal and "[" not in heading and not mentions(heading, _WISHES)):
         return
-    has_numbers = any(map(Numbers.fits, cells))
     if cells and 2 * sum(map(catalogue.is_mentioned, cells[:200])) >= len(cells[:200]) and not typo:
         if student_role(heading) in ("course", "number", "crn"):
             raise NeedsOption(
@@ -211,7 +225,7 @@ def _refuse_if_it_matters(
                 "name it with --column rating=HEADING, or read them as choices in order "
                 f"with {option('column', CHOICE, heading)}"
             )
-        if not has_preferences or mentions(heading, _WISHES):
+        if not has_preferences or not mentions(heading, "taken completed previous past passed"):
             cause = f"this looks like courses, such as {shown(cells[0])}"
             raise unsettled(table, position, cause, CHOICE, "forbidden")
     if "course" in table.columns:

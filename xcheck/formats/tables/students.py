@@ -2,42 +2,26 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import chain, compress
-from typing import Any
 
 from xcheck.formats import values
 from xcheck.formats.builder import InstanceBuilder
 from xcheck.formats.limits import check_size
 from xcheck.formats.places import at, listed, shown, warn
-from xcheck.formats.tables.catalogue import Catalogue, Naming
+from xcheck.formats.tables.catalogue import Catalogue
 from xcheck.formats.tables.columns import Selection, given_roles
 from xcheck.formats.tables.headings import mentions
 from xcheck.formats.tables.numbers import Numbers
 from xcheck.formats.tables.options import Options, option
+from xcheck.formats.tables.ratings import NO_ANSWER, Ratings, StudentDraft
 from xcheck.formats.tables.sheets import trimmed
-from xcheck.formats.tables.student_columns import StudentColumns, name_columns, ordinal
+from xcheck.formats.tables.student_columns import StudentColumns, name_columns
 from xcheck.formats.tables.table import Row, Table
 from xcheck.model.course import Number
 from xcheck.model.errors import InputError
 
-_NO_ANSWER = re.compile(r"n/?a|none|null|no (?:answer|preference|choice)|[-\u2013\u2014]*", re.I)
-_LABELLED = re.compile(r"([-+]?[0-9]+)\s*[-\u2013=:(]\s*[^\W\d][^0-9]*|[^0-9]+\(([-+]?[0-9]+)\)")
-_PLACING = re.compile(
-    r"(?:choice|rank|preference) #?[0-9]+"
-    r"|(?:[0-9]+(?:st|nd|rd|th)|first|second|third|[a-z]+th)(?: choice| preference)?",
-    re.I,
-)
-_UNANSWERED = "-99"  # Qualtrics' mark for a question that was seen and skipped
-
-
-@dataclass(slots=True)
-class _Draft:
-    row: int  # the first
-    facts: dict[str, Any] = field(default_factory=dict)
-    ratings: dict[int, Number] = field(default_factory=dict)  # by course
-    by_section: set[int] | None = None  # in a long table, those rated apart from their course
+_NO_LIMIT = re.compile(r"n/a|none|no limit|unlimited|-*", re.I)
 
 
 def add_students(
@@ -56,17 +40,28 @@ def add_students(
     is_long = "course" in table.columns
     if not is_long:
         _check_row_count(table, len(catalogue.courses) if columns.ratings else 0)
-    reader = _Ratings(builder, table, columns, catalogue, rows)
-    drafts: dict[str, _Draft] = {}
+    reader = Ratings(builder, table, columns, catalogue, rows)
+    limits = _limit_readers(table, columns, catalogue, reader.numbers)
+    drafts: dict[str, StudentDraft] = {}
+    name, continued = "", None
     for row in rows():
-        with at(row.place("student")):
-            name = values.identifier(row.text("student"))
-            draft = drafts.setdefault(name, _Draft(row.number))
-            if draft.row != row.number and not is_long:
-                raise InputError(f"repeated student id {shown(name)}, as in row {draft.row}")
-        check_size(students=len(drafts))
-        _read_limits(row, draft, columns, catalogue, reader.numbers)
+        written = row.text("student")
+        if is_long and name and not written:  # as merged cells are saved
+            written, continued = name, continued or row.number
+        name = written
+        if (draft := drafts.get(name)) is None or not is_long:
+            with at(row.place("student")):
+                if draft is not None:
+                    raise InputError(f"repeated student id {shown(name)}, as in row {draft.row}")
+                draft = drafts[values.identifier(name)] = StudentDraft(row.number)
+            check_size(students=len(drafts))
+        for limit, (position, parse) in limits.items():
+            value = row.read(position, parse)
+            if value is not None and draft.facts.setdefault(limit, value) != value:
+                raise InputError(f"{row.place(position)}: the student's rows disagree on {limit}")
         (reader.read_long if is_long else reader.read_wide)(row, draft)
+    if continued:
+        warn(f"{table.where}: rows with no student, from row {continued}, go with the row above.")
     selection.check()
     selection.describe()
     check_size(
@@ -102,7 +97,7 @@ def _cells_by_column(
         found: dict[int, list[str]] = {position: [] for position in doubtful}
         for row in rows():
             for position in compress(doubtful, map(row.cells.__getitem__, doubtful)):
-                if not _NO_ANSWER.fullmatch(cell := trimmed(row.cells[position])):
+                if not NO_ANSWER.fullmatch(cell := trimmed(row.cells[position])):
                     found[position].append(cell)
         return found
 
@@ -119,133 +114,30 @@ def _check_row_count(table: Table, courses: int) -> None:
             check_size(courses=courses, students=students, utility_rows=students)
 
 
-def _read_limits(
-    row: Row, draft: _Draft, columns: StudentColumns, catalogue: Catalogue, numbers: Numbers
+def _limit_readers(
+    table: Table, columns: StudentColumns, catalogue: Catalogue, numbers: Numbers
+) -> dict[str, tuple[int, Callable[[str], object]]]:
+    """For each limit that has a column, its position and how to read a cell."""
+    parsers: dict[str, Callable[[str], object]] = {
+        "cap": numbers.count,
+        "credit_cap": lambda cell: values.credit(numbers.small(cell)),
+        "forbidden": lambda cell: {*chain(*catalogue.each(cell))},
+    }
+    positions = {role: table.columns[role] for role in parsers if role in table.columns}
+    positions |= {f"cap:{name}": position for name, position in columns.category_caps.items()}
+
+    def read(parse: Callable[[str], object], cell: str) -> object:
+        return None if _NO_LIMIT.fullmatch(cell) and cell not in catalogue.names else parse(cell)
+
+    return {
+        limit: (position, cache(partial(read, parsers.get(limit, numbers.count))))
+        for limit, position in positions.items()
+    }
+
+
+def _ranks_to_utilities(
+    table: Table, drafts: dict[str, StudentDraft], valued: Iterable[int]
 ) -> None:
-    own = row.table.columns
-    readers: list[tuple[str, int | None, Callable[[str], object]]] = [
-        ("cap", own.get("cap"), numbers.count),
-        ("credit_cap", own.get("credit_cap"), lambda cell: values.credit(numbers.small(cell))),
-        ("forbidden", own.get("forbidden"), lambda cell: {*chain(*catalogue.each(cell))}),
-        *((f"cap:{name}", one, numbers.count) for name, one in columns.category_caps.items()),
-    ]
-    for fact, position, parse in readers:
-        if position is None or (value := row.read(position, parse)) is None:
-            continue
-        if draft.facts.setdefault(fact, value) != value:
-            raise InputError(f"{row.place(position)}: this disagrees with the student's other rows")
-
-
-class _Ratings:
-    """Reads the cells that rate or choose a course. They repeat, so each is parsed once."""
-
-    def __init__(
-        self,
-        builder: InstanceBuilder,
-        table: Table,
-        columns: StudentColumns,
-        catalogue: Catalogue,
-        rows: Callable[[], Iterator[Row]],
-    ) -> None:
-        self._builder, self._table, self._columns = builder, table, columns
-        self._choices = sorted(columns.choices.items(), key=lambda choice: choice[1])
-        self._each, self._sections = cache(catalogue.each), cache(partial(_sections, catalogue))
-        self._parsed: dict[str, Number | None] = {}
-        self._placings: set[bool] = set()
-        self._rating = table.columns.get("rank", table.columns.get("rating", 0))
-        # A course's column comes first, so that a column for one of its sections overrules it.
-        self._shared = [one for one, sections in columns.ratings.items() if len(sections) > 1]
-        self._single = {at: own[0] for at, own in columns.ratings.items() if len(own) == 1}
-        limits = [table.columns[one] for one in ("cap", "credit_cap") if one in table.columns]
-        numeric = [
-            *columns.ratings,
-            *limits,
-            *([self._rating] if "course" in table.columns else []),
-        ]
-        self.numbers = Numbers(
-            table.sheet.delimiter,
-            lambda: (trimmed(row.cells[position]) for row in rows() for position in numeric),
-        )
-
-    @property
-    def has_placings(self) -> bool:
-        """Whether the cells say "1st choice" and the like."""
-        return True in self._placings
-
-    def read_wide(self, row: Row, draft: _Draft) -> None:
-        ratings, cells, parsed, single = draft.ratings, row.cells, self._parsed, self._single
-        for position in self._shared:
-            if (rating := self._value(row, position)) is not None:
-                ratings.update(dict.fromkeys(self._columns.ratings[position], rating))
-        zero_matters = bool(ratings or self._builder.valued_courses)
-        for position in compress(range(len(cells)), cells):
-            cell = cells[position]
-            if (zero_matters or cell != "0") and position in single:
-                rating = parsed[cell] if cell in parsed else self._value(row, position)
-                if rating is not None:
-                    ratings[single[position]] = rating
-        for position, rank in reversed(self._choices):  # a course named twice keeps its best rank
-            if _NO_ANSWER.fullmatch(cell := row.text(position)):
-                continue
-            with at(row.place(position)):
-                chosen = self._each(cell)
-                if len(chosen) > 1 and len(self._choices) > 1:
-                    raise InputError(f"expected one course, not {shown(cell)}")
-            for offset, sections in reversed(list(enumerate(chosen))):
-                ratings.update(dict.fromkeys(sections, rank + offset))
-
-    def read_long(self, row: Row, draft: _Draft) -> None:
-        naming = Naming(row.text("course"), row.text("subject"), row.text("section"))
-        if (rating := self._value(row, self._rating)) is None:
-            return
-        try:
-            sections = self._sections(naming)
-        except InputError:
-            with at(row.place("course")):
-                raise
-        if draft.by_section is None:
-            draft.by_section = set()
-        is_single = len(sections) == 1
-        for section in sections:
-            if is_single and section not in draft.by_section:
-                draft.by_section.add(section)
-                draft.ratings[section] = rating
-            elif is_single == (section in draft.by_section) and (
-                draft.ratings.setdefault(section, rating) != rating
-            ):
-                raise InputError(
-                    f"{row.place(self._rating)}: the student has rated {shown(naming.course)} "
-                    "otherwise in an earlier row"
-                )
-
-    def _value(self, row: Row, position: int) -> Number | None:
-        cell = row.cells[position]
-        if cell not in self._parsed:
-            self._parsed[cell] = row.read(position, self._parse)
-        return self._parsed[cell]
-
-    def _parse(self, cell: str) -> Number | None:
-        is_survey = self._table.codes is not self._table.header
-        if _NO_ANSWER.fullmatch(cell) or (is_survey and cell == _UNANSWERED):
-            return None
-        placing = ordinal(cell) if _PLACING.fullmatch(cell) else None
-        self._placings.add(placing is not None)
-        if len(self._placings) > 1:
-            raise InputError(f"{shown(cell)} is among both ranks in words and plain numbers")
-        if labelled := _LABELLED.fullmatch(cell):  # "5 - Very keen"
-            cell = labelled[1] or labelled[2]
-        return placing or self._builder.utility(self.numbers.number(cell))
-
-
-def _sections(catalogue: Catalogue, naming: Naming) -> list[int]:
-    name = naming.ids(bool(naming.subject), bool(naming.section))[0]
-    found = catalogue.find(name)
-    return (
-        catalogue.sections(naming.ids(False, bool(naming.section))[0]) if found is None else found
-    )
-
-
-def _ranks_to_utilities(table: Table, drafts: dict[str, _Draft], valued: Iterable[int]) -> None:
     """With R the greatest rank, rank r is worth R + 1 - r, and a blank 0."""
     greatest = max((max(one.ratings.values(), default=0) for one in drafts.values()), default=0)
     for name, draft in drafts.items():

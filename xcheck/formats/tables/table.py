@@ -19,11 +19,12 @@ RoleOf = Callable[[str], str | None]
 UNSAVED = "#UNSAVED!"  # stands for a formula that a workbook holds no value for
 _FAULTS = {UNSAVED, "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
 _ROWS_SEARCHED_FOR_HEADER = 50
-_TOTAL = re.compile(r"(?:grand|sub)?[\s_\-]*totals?\s*:?", re.I)
+_TOTAL = re.compile(r"(?:grand|sub)?[\s_\-]*(?:total|average)s?\s*:?", re.I)
+_UNIT = re.compile(r":?-+:?|\([a-z:/. ]+\)|\[[a-z:/. ]+\]")  # or a rule under the header
 _FOOTER = re.compile(
     r"\W*(?:(?:report|data) )?(?:(?:generated|printed|exported|created|updated|run|prepared)"
     r"(?::| (?:on|by|at|from|date|[0-9]))|page [0-9]|(?:source|notes?|total[\w ]*|count):|as of "
-    r"|end of (?:report|list|data)|[0-9,]+ (?:rows?|records?)\b|confidential\b)",
+    r"|end of (?:report|list|data)|[0-9,]+ (?:rows?|records?)\b|confidential\W*$)",
     re.I,
 )
 
@@ -47,8 +48,11 @@ class Row:
         """The parsed cell, or None if it is empty."""
         if not (text := self.text(column)):
             return None
-        with at(self.place(column)):
+        try:
             return parse(text)
+        except InputError:
+            with at(self.place(column)):  # naming the place costs more than reading the cell
+                raise
 
     def place(self, column: str | int) -> str:
         position = self.table.columns.get(column) if isinstance(column, str) else column
@@ -133,11 +137,14 @@ class Table:
             warn(f"{self.where}: {rows_read}, from row {min(hidden)}, read like any other.")
 
     def _is_no_data(self, number: int, cells: list[str]) -> bool:
-        """The header again after a page break, a row of totals, or a note on the report."""
+        """The header again after a page break, units, totals, or a note on the report."""
         first = trimmed(next(filter(str.strip, cells), ""))
         if len(cells) > 1 and first in self.header[:3] and [*map(trimmed, cells)] == self.header:
             return True
-        if _TOTAL.fullmatch(first) or (_FOOTER.match(first) and len({*cells} - {""}) == 1):
+        if _UNIT.fullmatch(first) and all(_UNIT.fullmatch(one.strip()) for one in cells if one):
+            return len(cells) > 1
+        is_note = len(self.header) > 1 and _FOOTER.match(first) and len({*cells} - {""}) == 1
+        if is_note or _TOTAL.fullmatch(first):
             self._footers[number] = first
         return number in self._footers
 
