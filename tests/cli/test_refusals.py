@@ -74,6 +74,12 @@ BAD_OPTIONS = {
     "hunt --graph tree": "--graph",
     "claims star.json": "star.json: not valid TOML",
     "generate --utility 0..9999999999999": "at most",
+    "import --out new.json": "--courses",
+    "import --courses star.json --round 2 --out star.json": "input of the command",
+    "import --courses mine.sh --column seats": "ROLE=HEADING",
+    "verify missing.jsonl": "missing.jsonl",
+    "completion bash": "--json",
+    "properties extra": "extra",
     "show star.json --html both --latex both": "both write there",
     "show star.json --latex star.json": "input of the command",
 }
@@ -103,7 +109,7 @@ def test_a_bad_option_is_named_and_touches_no_file(cli, workdir, star, script, f
     before = contents(workdir)
     result = cli(*line.split(), "--json")
     assert result.exit_code == 2
-    assert list(result.data) == ["error"]
+    assert list(result.data) == ["error", "warnings"]
     assert BAD_OPTIONS[line] in result.data["error"]
     assert result.stderr.splitlines()[-1] == f"Error: {result.data['error']}"
     assert contents(workdir) == before

@@ -4,7 +4,7 @@ from xcheck.model.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNZIPPED_BYTES = 128 * 2**20  # of a workbook
-MAX_WORKBOOK_CELLS = 20_000_000
+MAX_CELLS = 20_000_000  # in a workbook, or in a table of courses
 MAX_NESTING = 64
 MAX_STUDENTS = 200_000
 MAX_COURSES = 20_000

@@ -10,7 +10,7 @@ from typing import Any
 
 from xcheck.formats import values
 from xcheck.formats.builder import InstanceBuilder
-from xcheck.formats.limits import MAX_COURSE_ROWS, check_size
+from xcheck.formats.limits import MAX_CELLS, MAX_COURSE_ROWS, check_size
 from xcheck.formats.places import at, listed, shown, warn
 from xcheck.formats.tables.catalogue import Catalogue, Naming
 from xcheck.formats.tables.columns import Selection, given_roles
@@ -56,9 +56,10 @@ def add_courses(
     builder: InstanceBuilder, table: Table, options: Options, is_in_use: Callable[[str], bool]
 ) -> Catalogue:
     """`is_in_use` says whether the students' table has an id."""
-    every_row = list(islice(table.rows(), MAX_COURSE_ROWS + 1))
-    if len(every_row) > MAX_COURSE_ROWS:
-        raise InputError(f"too many rows of courses: the limit is {MAX_COURSE_ROWS:,}")
+    most = min(MAX_COURSE_ROWS, MAX_CELLS // len(table.header))
+    every_row = list(islice(table.rows(), most + 1))
+    if len(every_row) > most:
+        raise InputError(f"too many rows of courses: with these columns, the limit is {most:,}")
     every_row = _without_subheadings(table, every_row, options)
     given, selection = given_roles(table, options.columns), Selection(table, options)
     is_kept = [keeps for _, keeps in selection.sort(every_row)]

@@ -13,7 +13,7 @@ from xcheck.formats.tables.dates import DATE_ROLES, NO_YEAR, Dates, Term, split_
 from xcheck.formats.tables.headings import words
 from xcheck.formats.tables.numbers import Numbers
 from xcheck.formats.tables.options import NeedsOption, Options, ignoring
-from xcheck.formats.tables.patterns import NOT_WEEKLY, is_days, parse_meetings
+from xcheck.formats.tables.patterns import NOT_WEEKLY, is_days, is_pattern, parse_meetings
 from xcheck.formats.tables.table import Row, Table
 from xcheck.formats.times import MEETING_FIELDS, interval, is_unscheduled
 from xcheck.model.course import WEEKDAYS, Meeting, Span
@@ -81,7 +81,8 @@ class Schedule:
             with at(place("start")):
                 terms = self._split_moments(written) or terms
             day = terms[0][0] if len(terms) == 1 and terms[0][0] == terms[0][1] else None
-            if day and not written.get("days") and not written.get("time", "")[:1].isalpha():
+            time = written.get("time") or written.get("start", "")
+            if day and time[:1].isdigit() and not written.get("days") and not is_pattern(time):
                 written["days"] = WEEKDAYS[day.weekday()]  # it meets once
             meetings = parse_meetings(written, place, self._twelve_hours)
             if written.keys() == {"days"} and not any(one for one, _ in meetings):

@@ -60,9 +60,9 @@ def _find(heading: str) -> tuple[str, int] | None:
 def ordinal(text: str) -> int | None:
     """The last number in a heading such as "Pick [Choice 2]" or "Second choice"."""
     numbers = [
-        int(word) if word.isdigit() else _ORDINALS.index(word) + 1
+        int(word) if word.isdecimal() else _ORDINALS.index(word) + 1
         for word in words(text)
-        if word in _ORDINALS or (word.isdigit() and len(word) < 4)
+        if word in _ORDINALS or (word.isdecimal() and len(word) < 4)
     ]
     return numbers[-1] if numbers else 1 if words(text)[:2] == ("top", "choice") else None
 

@@ -51,13 +51,13 @@ class _Room:
     """A few bytes can name a billion cells, so they are counted before they are made."""
 
     def __init__(self) -> None:
-        self._left = limits.MAX_WORKBOOK_CELLS
+        self._left = limits.MAX_CELLS
 
     def take(self, cells: int, row: int) -> None:
         self._left -= cells
         if self._left < 0 or row > _LAST_ROW:
             raise InputError(
-                f"the workbook is too large: the limit is {limits.MAX_WORKBOOK_CELLS:,} cells, "
+                f"the workbook is too large: the limit is {limits.MAX_CELLS:,} cells, "
                 f"and {_LAST_ROW:,} rows in a sheet"
             )
 
