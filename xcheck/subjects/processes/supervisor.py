@@ -26,7 +26,7 @@ def main() -> None:
     try:
         ignored_by_python = (signal.SIGPIPE, signal.SIGXFSZ)
         program = os.posix_spawnp(
-            words[0], words, os.environ, setsid=True, setsigdef=ignored_by_python
+            words[0], words, os.environ, setpgroup=0, setsigdef=ignored_by_python
         )
     except (OSError, ValueError) as error:
         _tell(link, getattr(error, "strerror", None) or error)
