@@ -1,6 +1,6 @@
 """The `search` and `mwis` commands: questions to the engines about one instance."""
 
-from xcheck.engines.portfolio import Portfolio
+from xcheck.engines.portfolio import Portfolio, warn_of_missing_engines
 from xcheck.formats.values import look_up
 from xcheck.judges.best_bundles import poll_mwis
 from xcheck.judges.search import disagreement
@@ -16,6 +16,8 @@ def portfolio_of(engine: str | None, known: tuple[str, ...], deadline: Deadline)
     if engine is not None and engine not in known:
         hint = did_you_mean(engine, known)
         raise InputError(f"unknown engine {engine!r}{hint}; use one of {', '.join(known)}")
+    if engine is None:
+        warn_of_missing_engines()
     return Portfolio(known if engine is None else (engine,), deadline)
 
 

@@ -12,6 +12,7 @@ from xcheck.engines.protocol import Engine, Query
 from xcheck.model.allocation import Allocation, named, own_values, welfare
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Disagreement, Undecided
+from xcheck.model.warnings import warn
 
 ENGINE_NAMES = ("brute", "cpsat", "milp")
 SECOND_OPINION_SECONDS = 3.0  # or twice as long as the first answer took
@@ -25,6 +26,15 @@ def engine(name: str) -> Engine:
     """Engines load on first use, since importing a solver is slow."""
     loaded: Engine = import_module(f"xcheck.engines.{name}").ENGINE
     return loaded
+
+
+def warn_of_missing_engines() -> None:
+    from xcheck.engines.milp.executable import cbc_path
+
+    try:
+        cbc_path()
+    except Undecided as reason:
+        warn(f"The MILP engine gives no opinion: {reason}.")
 
 
 @dataclass

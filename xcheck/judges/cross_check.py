@@ -1,4 +1,7 @@
-"""Sets a built-in allocator, the direct checker and the three engines against each other."""
+"""Sets a built-in allocator, the direct checker and the three engines against each other.
+
+With no allocator, the instances take the properties in turn: see `property_turns`.
+"""
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +15,8 @@ from xcheck.judges.best_bundles import MWIS_NAMES, ask_mwis, require_same_best
 from xcheck.judges.calls import built_in_answer
 from xcheck.judges.direct import QUESTION_SECONDS, rule_on
 from xcheck.judges.outcome import Outcome
+from xcheck.judges.property_turns import compare_in_turn, compare_thoroughly, is_property_cause
+from xcheck.judges.search import has_few_allocations
 from xcheck.model.allocation import Allocation, Bundle, named, welfare
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
@@ -26,7 +31,7 @@ if TYPE_CHECKING:
 
 MIDWAY = "midway"  # the cause of a violation in an allocator's run, before its end
 DEEP_SHARE = 20  # one small instance in this many also has its count and best welfare compared
-_SMALL = 4_096  # (students + 1) ** courses, with several seats counting as more courses
+_SMALL = 4_096  # ways to deal the courses
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,18 +46,29 @@ class CrossCheck:
     ) -> Generator[Outcome, None, None]:
         best = self._best_bundles(instances, deadline)
         small = self.turn
-        for instance, bundles in zip(instances, best, strict=True):
+        for k, (instance, bundles) in enumerate(zip(instances, best, strict=True)):
             deadline.check()
-            name = resolve(str(self.subject.allocator), instance)
+            name = self._allocator_for(instance)
             outcome = Outcome(instance, name, self.subject.properties)
             for i, answers in bundles.items():
                 _compare_mwis(outcome, i, answers, deadline)
-            deep = _is_small(instance)
+            deep = has_few_allocations(instance, _SMALL)
             small += deep
-            if self.only != "mwis":
+            if name is not None and self.only != "mwis" and not is_property_cause(self.only):
                 deep = deep and (self.thorough or small % DEEP_SHARE == 0)
                 self._compare_allocations(outcome, name, deep, deadline)
+            if self.thorough:
+                parts = None if self.subject.allocator is None else self.subject.parts
+                compare_thoroughly(outcome, parts, self.only, deadline)
+            elif name is None:
+                compare_in_turn(outcome, self.turn, k, deadline)
             yield outcome
+
+    def _allocator_for(self, instance: Instance) -> str | None:
+        name = self.subject.allocator
+        return (
+            resolve(name, instance) if isinstance(name, str) and not instance.has_chores else None
+        )
 
     def _best_bundles(
         self, instances: Sequence[Instance], deadline: Deadline
@@ -100,20 +116,11 @@ class CrossCheck:
                     step()
 
 
-def _is_small(instance: Instance) -> bool:
-    n, ways = len(instance.students), 1
-    for course in instance.courses:
-        ways *= n + 1 if course.seats < 2 else 1 << n
-        if ways > _SMALL:
-            return False
-    return n <= 12 and len(instance.courses) <= 12
-
-
 def _invariant(name: str, instance: Instance) -> str | None:
     """What the allocator's proof says of every step."""
     if base_name(name) == "general":
         return "efx"
-    return None if theorem_gaps(instance) else "ef1"
+    return "ef1" if base_name(name) == "high-welfare" or not theorem_gaps(instance) else None
 
 
 def _compare_mwis(

@@ -1,24 +1,27 @@
-"""Asks the engines for an allocation of one instance, and verifies what they answer."""
+"""Finds an allocation of one instance that has the properties, and verifies it."""
 
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import suppress
+from dataclasses import replace
 
-from xcheck.engines.portfolio import Opinions, Portfolio
+from xcheck.allocators.registry import run_built_in
+from xcheck.engines.portfolio import Opinions, Portfolio, Verifier, engine
 from xcheck.engines.protocol import Query
-from xcheck.judges.calls import property_answers
+from xcheck.judges.given import passing
 from xcheck.judges.outcome import Outcome
 from xcheck.model.allocation import Allocation, named, welfare
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, InputError, Undecided
 from xcheck.model.finding import Finding
 from xcheck.model.instance import Instance
+from xcheck.model.part import parse_part
 from xcheck.model.results import SearchResult
 from xcheck.model.verdict import Verdict
 from xcheck.properties.checker import verifier
-from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.subject import Subject
 
-_AT_ONCE = 200  # allocations in one request to a user's property
+_FIRST_TRIES = ("high-welfare", "general")
+_TINY = 2**16  # ways to deal the courses; up to this, every engine answers at once
 
 Answer = tuple[Allocation | None, int | None]  # an allocation, and the count
 
@@ -31,10 +34,10 @@ def search(
     count: bool = False,
     maximize: bool = False,
 ) -> SearchResult:
+    replace(subject, allocator=None).require_suited(instance)
     query, properties = Query(instance, subject.parts, maximize), subject.properties
     try:
-        ask = _by_enumeration if subject.own_properties else _by_engines
-        opinions = ask(query, subject, portfolio, count)
+        opinions = _opinions(query, subject, portfolio, count)
     except Disagreement as sides:
         # `replay` goes by this to ask the same question again.
         comparison = "count" if count else "search"
@@ -57,11 +60,61 @@ def search(
     )
 
 
-def _by_engines(
+def _opinions(
     query: Query, subject: Subject, portfolio: Portfolio, count: bool
 ) -> Opinions[Answer]:
-    checking = Portfolio(deadline=portfolio.deadline, confirm=False)
-    found = portfolio.search(query, verifier(query.instance, query.parts, checking))
+    instance, names = query.instance, portfolio.names
+    any_will_do = len(names) > 1 and not (count or query.maximize)
+    if any_will_do and not (instance.has_chores or has_few_allocations(instance, _TINY)):
+        with suppress(Undecided):
+            limit = portfolio.deadline.within(portfolio.deadline.remaining / 2)
+            for name in _FIRST_TRIES:
+                found = run_built_in(name, instance, limit)
+                if not _verifier(query, limit)(found) and list(
+                    passing(subject.own_properties, instance, [found], subject.timeout, limit)
+                ):
+                    return Opinions({name: (found, None)})
+    is_modelled = any(_modelled(name, query.parts) == query.parts for name in names)
+    if subject.own_properties or ("brute" in names and not is_modelled):
+        return _by_enumeration(query, subject, portfolio, count)
+    return _by_engines(query, portfolio, count)
+
+
+def has_few_allocations(instance: Instance, most: int) -> bool:
+    """By the ways to deal each course, whatever the conflicts and caps."""
+    n, ways = len(instance.students), 1
+    for course in instance.courses:
+        ways *= n + 1 if course.seats < 2 else 1 << n
+        if ways > most:
+            return False
+    return n <= 12 and len(instance.courses) <= 12
+
+
+def listing(instance: Instance, parts: tuple[str, ...], deadline: Deadline) -> Iterator[Allocation]:
+    """Every allocation with the parts, greatest welfare first.
+
+    A part that enumeration does not model is left to the direct checker.
+    """
+    from xcheck.engines.brute import ENGINE
+
+    modelled = _modelled("brute", parts)
+    found = ENGINE.listing(Query(instance, modelled), deadline)
+    if modelled == parts:
+        return found
+    flaw = _verifier(Query(instance, tuple(one for one in parts if one not in modelled)), deadline)
+    return (allocation for allocation in found if not flaw(allocation))
+
+
+def _modelled(name: str, parts: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(part for part in parts if parse_part(part).name in engine(name).encodings)
+
+
+def _verifier(query: Query, deadline: Deadline) -> Verifier:
+    return verifier(query.instance, query.parts, Portfolio(deadline=deadline, confirm=False))
+
+
+def _by_engines(query: Query, portfolio: Portfolio, count: bool) -> Opinions[Answer]:
+    found = portfolio.search(query, _verifier(query, portfolio.deadline))
     if not count or not found.answers:
         return Opinions({name: (one, None) for name, one in found.answers.items()}, found.abstained)
     allocation = found.agreed()
@@ -83,29 +136,17 @@ def _by_enumeration(
     if "brute" not in portfolio.names:
         raise InputError("a property of your own can only be searched with --engine brute")
     try:
-        passing = _passing(query, subject, portfolio.deadline)
-        first = next(passing, None)  # the listing has the greatest welfare first
-        total = (first is not None) + sum(1 for _ in passing) if count else None
-        checking = Portfolio(deadline=portfolio.deadline, confirm=False)
-        if first is not None and (flaw := verifier(query.instance, query.parts, checking)(first)):
+        instance, deadline = query.instance, portfolio.deadline
+        listed = listing(instance, query.parts, deadline)
+        fair = passing(subject.own_properties, instance, listed, subject.timeout, deadline)
+        first = next(fair, None)
+        total = (first is not None) + sum(1 for _ in fair) if count else None
+        if first is not None and (flaw := _verifier(query, deadline)(first)):
             sides = {"brute": named(query.instance, first), "direct": flaw}
             raise Disagreement("the allocation from brute", sides)
     except Undecided as reason:
         return Opinions(abstained={"brute": str(reason)})
     return Opinions({"brute": (first, total)})
-
-
-def _passing(query: Query, subject: Subject, deadline: Deadline) -> Iterator[Allocation]:
-    from xcheck.engines.brute import ENGINE
-
-    listing = ENGINE.listing(query, deadline)
-    while allocations := list(islice(listing, _AT_ONCE)):
-        for hook in subject.own_properties:
-            truths = property_answers(hook, query.instance, allocations, subject.timeout, deadline)
-            if isinstance(truths, Misbehaviour):
-                raise Undecided(f"the property {hook.label} {truths.story}")
-            allocations = [one for one, truth in zip(allocations, truths, strict=True) if truth]
-        yield from allocations
 
 
 def disagreement(

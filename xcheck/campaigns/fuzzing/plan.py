@@ -3,21 +3,35 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from xcheck.allocators.registry import base_name
+from xcheck.engines.portfolio import warn_of_missing_engines
 from xcheck.families.family import Bounds, Family
+from xcheck.judges.property_turns import COMPARED
 from xcheck.subjects.subject import Subject
 
 # With no allocator named, nothing is taken on trust: caps of 0, several seats, every graph.
 _HARD = Family(Bounds(1, 4), Bounds(1, 8), Bounds(0, 9), Bounds(1, 3), Bounds(0, 100))
-_BOTH_ALLOCATORS = (
-    ("greedy", "interval"),
-    ("general", "interval"),
-    ("greedy", "interval"),
-    ("general", "weekly"),
-    ("greedy", "interval"),
-    ("general", "any"),
+# Few and close utilities, since the properties part ways at ties and zeros.
+_TINY = Family(Bounds(2, 3), Bounds(3, 6), Bounds(1, 6), Bounds(1, 2), Bounds(0, 6))
+_CREDITS: dict[str, Any] = {"credits": Bounds(0, 3), "credit_cap": Bounds(1, 7)}
+_CATEGORIES: dict[str, Any] = {"categories": 2, "category_cap": Bounds(0, 3)}
+_MIXED = Bounds(-5, 6)
+# Where there is no allocator, the properties themselves are compared.
+_ROTATION = (
+    ("greedy", _HARD),
+    ("general", _HARD),
+    (None, replace(_TINY, graph="any")),
+    ("high-welfare", replace(_HARD, graph="weekly", dated=True, **_CREDITS, **_CATEGORIES)),
+    ("greedy", _HARD),
+    (None, replace(_TINY, utility=_MIXED, dated=True, **_CATEGORIES)),
+    ("general", replace(_HARD, graph="weekly", dated=True)),
+    ("high-welfare", _HARD),
+    (None, replace(_TINY, graph="none", **_CREDITS, **_CATEGORIES)),
+    ("greedy", _HARD),
+    ("general", replace(_HARD, graph="any", **_CREDITS, **_CATEGORIES)),
+    (None, replace(_TINY, graph="none", utility=_MIXED, **_CREDITS)),
 )
 
 
@@ -46,7 +60,13 @@ class Plan:
         largest, pace = (128, 6) if self.cross_check else (4096, 2)
         left = examples
         for index in count():
-            size = min(largest, 8 << min(index // pace, 10), largest if left is None else left)
+            size = min(largest, 8 << min(index // pace, 10))
+            if (
+                self.cross_check
+                and self.targets[index % len(self.targets)].subject.allocator is None
+            ):
+                size = len(COMPARED)  # each property once
+            size = size if left is None else min(size, left)
             if not size:
                 return
             left = None if left is None else left - size
@@ -54,15 +74,29 @@ class Plan:
 
 
 def plan_of(subject: Subject, options: Mapping[str, object]) -> Plan:
-    if subject.allocator is not None or subject.mwis is not None:
+    if subject.allocator is not None or subject.mwis is not None or subject.worst:
         family = Family().suited_to(subject.allocator).having(options)
         built_in = isinstance(subject.allocator, str) and subject.mwis is None
-        return Plan((Target(subject, family),), cross_check=built_in)
-    targets = []
-    for name, graph in _BOTH_ALLOCATORS:
-        family = replace(_HARD, graph=graph, forbidden=name == "general")
-        family = family.suited_to(name).having(options)
-        # Options that leave Theorem 1 leave Algorithm 1 with nothing to answer for.
-        covered = family.identical and family.uniform_caps and not family.forbidden
-        targets.append(Target(replace(subject, allocator=name if covered else "general"), family))
-    return Plan(tuple(targets), cross_check=True, seeded_ties=5)
+        plan = Plan((Target(subject, family),), cross_check=built_in)
+    else:
+        plan = Plan(tuple(_own_targets(subject, options)), cross_check=True, seeded_ties=5)
+    if plan.cross_check:
+        warn_of_missing_engines()
+    return plan
+
+
+def _own_targets(subject: Subject, options: Mapping[str, object]) -> Iterator[Target]:
+    for name, default in _ROTATION:
+        family = replace(default, forbidden=name != "greedy").suited_to(name).having(options)
+        if name is None:
+            yield Target(Subject(asked=("feasible",), assume=subject.assume), family)
+        # No allocator is for chores, which matters only if a property is asked of one.
+        elif subject.asked or not family.has_chores:
+            name = "general" if name == "greedy" and not _meets_theorem(family) else name
+            yield Target(replace(subject, allocator=name), family)
+
+
+def _meets_theorem(family: Family) -> bool:
+    """Outside Theorem 1, Algorithm 1 has nothing to answer for."""
+    limited = family.forbidden or family.credit_cap or family.category_cap
+    return family.identical and family.uniform_caps and not limited

@@ -1,0 +1,199 @@
+"""Sets all the statements of one property against each other, on fair and unfair allocations.
+
+Enumeration sorts the allocations of a small instance. Each other side must then agree on the
+ones chosen, which depend on the instance alone, so that a disagreement shrinks and replays.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property, partial
+from operator import mul
+from random import Random
+
+from xcheck.engines.portfolio import Portfolio, engine
+from xcheck.engines.protocol import Query
+from xcheck.judges.search import has_few_allocations, listing
+from xcheck.model.allocation import Allocation, named, welfare
+from xcheck.model.deadline import Deadline
+from xcheck.model.errors import Disagreement, Undecided
+from xcheck.model.instance import Instance, Student
+from xcheck.model.linear import Box
+from xcheck.model.part import parse_part
+from xcheck.model.wording import counted
+from xcheck.properties.catalogue import PROPERTIES, takes_factor
+from xcheck.properties.checker import Audit, audit, ratio
+from xcheck.properties.conditions import Conditions
+from xcheck.properties.definition import Each
+from xcheck.properties.fast.envy import BULK_FROM
+from xcheck.properties.fast.envy_rules import ENVY_RULES
+
+_MOST_STUDENTS = 3
+_MOST_WAYS, _MOST_WAYS_AMONG_ALL = 1_024, 256  # the second, where a definition ranges over them
+_MOST_COUNTED = 100
+
+
+def _first_few(instance: Instance, most_ways: int) -> Instance:
+    """The instance cut down to its first students and courses, until it can be enumerated."""
+    m = min(len(instance.courses), most_ways.bit_length())
+    while True:
+        rows = {id(one.utilities): tuple(one.utilities[:m]) for one in instance.students}
+        students = tuple(
+            replace(one, utilities=rows[id(one.utilities)], forbidden=one.forbidden & set(range(m)))
+            for one in instance.students[:_MOST_STUDENTS]
+        )
+        conflicts = tuple(pair for pair in instance.listed_conflicts if max(pair) < m)
+        few = Instance(instance.courses[:m], students, conflicts, instance.decimals)
+        if has_few_allocations(few, most_ways):
+            return few
+        m -= 1
+
+
+class Trial:
+    """Each side returns whether it applied, or raises `Disagreement` or `Undecided`."""
+
+    def __init__(self, instance: Instance, part: str, deadline: Deadline) -> None:
+        self.text, self.part, self.deadline = part, parse_part(part), deadline
+        self.parts = () if part == "feasible" else (part,)
+        one = PROPERTIES.get(self.part.name)
+        among_all = one is not None and (one.each is Each.ALLOCATION or one.takes_copies)
+        self.instance = _first_few(instance, _MOST_WAYS_AMONG_ALL if among_all else _MOST_WAYS)
+        self.portfolio = Portfolio(deadline=deadline, confirm=False)
+        self._audits: dict[Allocation, Audit] = {}
+
+    @cached_property
+    def fair(self) -> list[Allocation]:
+        return list(listing(self.instance, self.parts, self.deadline))
+
+    @cached_property
+    def chosen(self) -> list[tuple[Allocation, bool]]:
+        """Of each kind in turn: the one nearest the other kind in welfare, then some at random."""
+        rng, fair = Random(len(self.fair)), set(self.fair)
+        if self.parts:
+            others: Iterable[Allocation] = listing(self.instance, (), self.deadline)
+        else:
+            others = (self._with_one_more(one, rng) for one in rng.choices(self.fair, k=24))
+        unfair = [one for one in others if one not in fair]
+        kinds = [
+            [(one, holds) for one in [*kind[:1], *rng.sample(kind[1:], min(5, len(kind[1:])))]]
+            for kind, holds in ((self.fair[::-1], True), (unfair, False))
+        ]
+        return [kind[at] for at in range(6) for kind in kinds if at < len(kind)]
+
+    def _with_one_more(self, allocation: Allocation, rng: Random) -> Allocation:
+        if not allocation or not self.instance.courses:
+            return allocation
+        i, course = rng.randrange(len(allocation)), rng.randrange(len(self.instance.courses))
+        return (*allocation[:i], tuple(sorted((*allocation[i], course))), *allocation[i + 1 :])
+
+    def _expect(self, side: str, holds: Callable[[Allocation], bool], most: int = 12) -> bool:
+        for allocation, fair in self.chosen[:most]:
+            if holds(allocation) != fair:
+                verdicts = ("holds", "fails") if fair else ("fails", "holds")
+                raise self._split(allocation, dict(zip(("brute", side), verdicts, strict=True)))
+        return True
+
+    def _split(self, allocation: Allocation, sides: dict[str, object]) -> Disagreement:
+        return Disagreement(
+            f"{self.text} of {named(self.instance, allocation)}{self._among}", sides
+        )
+
+    @property
+    def _among(self) -> str:
+        return f", with the first {len(self.instance.courses)} courses"
+
+    def _audit(self, instance: Instance, allocation: Allocation, by_definition: bool) -> Audit:
+        result = audit(instance, allocation, self.parts, self.portfolio, 1, by_definition)
+        if result.undecided:
+            raise Undecided(result.undecided[0])
+        return result
+
+    def definition(self) -> bool:
+        return self._expect("definition", lambda one: not self._defined(one).violations)
+
+    def _defined(self, allocation: Allocation) -> Audit:
+        if allocation not in self._audits:
+            self._audits[allocation] = self._audit(self.instance, allocation, by_definition=True)
+        return self._audits[allocation]
+
+    def fast(self, side: str = "fast", idle: int = 0) -> bool:
+        """With `idle` more students, who want and hold nothing."""
+        nobody = Student("", (0,) * len(self.instance.courses))
+        instance = replace(self.instance, students=self.instance.students + (nobody,) * idle)
+        for allocation, _ in self.chosen:
+            audits = {
+                "definition": self._defined(allocation),
+                side: self._audit(instance, allocation + ((),) * idle, by_definition=False),
+            }
+            counts = {name: one.violation_count for name, one in audits.items()}
+            if len(set(counts.values())) > 1:
+                raise self._split(
+                    allocation, {k: counted(n, "violation") for k, n in counts.items()}
+                )
+        return True
+
+    def bulk(self) -> bool:
+        """The check for campuses, which only a crowd reaches."""
+        applies = self.part.name in ENVY_RULES and self.part.factor <= 1
+        return applies and not self.instance.has_chores and self.fast("bulk", BULK_FROM)
+
+    def ratio(self) -> bool:
+        if not takes_factor(self.text) or self.part.factor > 1 or self.instance.has_chores:
+            return False
+        name = self.text.removeprefix(self.part.prefix)
+        reached: Callable[[Allocation], Fraction]
+        reached = partial(ratio, self.instance, part=name, portfolio=self.portfolio)
+        return self._expect("ratio", lambda one: reached(one) >= self.part.factor, 4)
+
+    def conditions(self) -> bool:
+        if not self.parts or not PROPERTIES[self.part.name].is_linear:
+            return False
+        students, m = self.instance.students, len(self.instance.courses)
+        point = [utility for student in students for utility in student.utilities]
+        box = Box(len(point), min([0, *point]), max([0, *point]))
+        unknowns = [range(i * m, i * m + m) for i in range(len(students))]
+        conditions = Conditions(self.instance, unknowns, box, self.deadline)
+
+        def holds(allocation: Allocation) -> bool:
+            return not any(
+                all(sum(map(mul, point, coefficients)) >= bound for coefficients, bound in way)
+                for way in conditions.ways_to_fail(allocation, self.parts)
+            )
+
+        return self._expect("conditions", holds, 4)
+
+    def encoding(self, name: str, most: int, counts: bool) -> bool:
+        solver, query = engine(name), Query(self.instance, self.parts)
+        if self.parts and self.part.name not in solver.encodings:
+            return False
+
+        def holds(allocation: Allocation) -> bool:
+            return solver.search(replace(query, pinned=allocation), self.deadline) is not None
+
+        self._expect(name, holds, most)
+        if counts and len(self.fair) <= _MOST_COUNTED:
+            if (total := solver.count(query, self.deadline)) != len(self.fair):
+                sides = {"brute": len(self.fair), name: total}
+                raise Disagreement(f"the count of {self.text}{self._among}", sides)
+            return True
+        found = solver.search(replace(query, maximize=True), self.deadline)
+        if found not in (self.fair or [None]):
+            if found is None:
+                raise self._split(self.fair[0], {"brute": "holds", name: "that none does"})
+            raise self._split(found, {"brute": "fails", name: "holds"})
+        if found is not None and welfare(self.instance, found) < welfare(
+            self.instance, self.fair[0]
+        ):
+            raise self._split(self.fair[0], {"brute": "holds", name: "that none as good does"})
+        return True
+
+
+SIDES: dict[str, Callable[[Trial], bool]] = {
+    "definition": Trial.definition,
+    "fast": Trial.fast,
+    "bulk": Trial.bulk,
+    "ratio": Trial.ratio,
+    "conditions": Trial.conditions,
+    "cpsat": partial(Trial.encoding, name="cpsat", most=6, counts=True),
+    "milp": partial(Trial.encoding, name="milp", most=2, counts=False),
+}
