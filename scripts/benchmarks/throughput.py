@@ -1,6 +1,7 @@
 """Instances and paths per second."""
 
 import runpy
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
@@ -10,7 +11,7 @@ import hypothesis
 
 import xcheck
 from benchmarks.measuring import against, apart, command, median_of, timed
-from xcheck.campaigns.fuzzing.plan import plan_of
+from xcheck.campaigns.fuzzing.plan import Target, plan_of
 from xcheck.engines.cpsat import solving
 from xcheck.engines.cpsat.points import find_point
 from xcheck.engines.portfolio import Portfolio
@@ -27,11 +28,12 @@ from xcheck.subjects.subject import Subject
 SIZES = {"students": 3, "courses": 6}
 ROUND_ROBIN = Path(__file__).parents[2] / "docs" / "examples" / "round_robin.py"
 FAIR_FOR_ROUND_ROBIN = {**SIZES, "graph": "none"}
+CROSS_CHECKS = 3_000
 PROOF = {"students": 2, "courses": 5, "cap": 2}
 
 
 def cross_check() -> Iterator[str]:
-    yield from _rates(4, (plain_cross_check, 300), (tuned_cross_check, 3_000))
+    yield from _rates(4, (plain_cross_check, 500), (tuned_cross_check, CROSS_CHECKS))
 
 
 def outside() -> Iterator[str]:
@@ -64,19 +66,23 @@ def plain_cross_check(examples: int) -> tuple[float, int]:
     """The same comparisons, with Hypothesis draws, a model per question and default parameters."""
     solving._solver = lambda *_, **__: solving.cp_model.CpSolver()
     _Case._model = property(_Case._model.func)
-    targets, turns = plan_of(Subject(), SIZES).targets, count()
+    plan, turns = plan_of(Subject(), SIZES), count()
+    shares = Counter[Target]()  # as in the run that this is set against
+    for index, size in plan.sizes(CROSS_CHECKS):
+        shares[plan.targets[index % len(plan.targets)]] += size / CROSS_CHECKS
 
     def compare(subject: Subject, instance: xcheck.Instance) -> None:
         outcome = outcome_of(CrossCheck(subject, turn=next(turns)), instance, NEVER)
         assert not outcome.findings and not outcome.undecided
 
-    def run(each: int) -> int:
+    def run(total: int) -> int:
         return sum(
-            _given(target.family, each, partial(compare, target.subject)) for target in targets
+            _given(family, max(1, round(share * total)), partial(compare, subject))
+            for (subject, family), share in shares.items()
         )
 
     run(1)  # loads the solvers
-    return timed(lambda: run(examples // len(targets)))
+    return timed(lambda: run(examples))
 
 
 def tuned_cross_check(examples: int) -> tuple[float, int]:

@@ -1,21 +1,55 @@
+from itertools import islice
+
 import pytest
 
 import xcheck
+from tests.samples import sample
 from xcheck.campaigns.fuzzing.plan import plan_of
+from xcheck.judges.cross_check import CrossCheck
+from xcheck.judges.outcome import outcome_of
+from xcheck.model.deadline import NEVER
+from xcheck.properties.catalogue import BASIC_PROPERTIES
 from xcheck.subjects.subject import Subject
 
 
-def test_every_instance_gets_every_comparison():
-    result = xcheck.fuzz(seed=2, examples=300)
-    assert (result.verdict, result.examples, result.findings) == ("holds", 300, ())
-    for comparison in ("mwis", "direct", "verdict", "search", "invariant"):
-        assert result.comparisons[comparison] == 300
-    assert 5 <= result.comparisons["count"] == result.comparisons["welfare"] <= 25
-    assert not [name for name in result.comparisons if name.startswith("mwis-without")]
-    targets = {(one["allocator"], one["graph"]) for one in result.scope["families"]}
-    assert targets == {("greedy", "interval")} | {
-        ("general", graph) for graph in ("interval", "weekly", "any")
-    }
+@pytest.fixture(scope="module")
+def first_round():
+    """One batch of each target."""
+    plan = plan_of(Subject(), {})
+    examples = sum(size for _, size in islice(plan.sizes(None), len(plan.targets)))
+    return xcheck.fuzz(seed=2, examples=examples)
+
+
+def test_every_instance_gets_its_comparisons(first_round):
+    assert (first_round.verdict, first_round.findings) == ("holds", ())
+    counts = first_round.comparisons
+    assert counts["mwis"] == first_round.examples
+    allocated = first_round.examples - sum(counts[name] for name in BASIC_PROPERTIES)
+    assert [counts[one] for one in ("direct", "verdict", "search", "invariant")] == [allocated] * 4
+    assert 1 <= counts["count"] == counts["welfare"] <= allocated / 10
+    assert not [name for name in counts if "-without-" in name]
+
+
+def test_the_first_round_compares_every_property_and_draws_every_extension(first_round):
+    assert min(first_round.comparisons[name] for name in BASIC_PROPERTIES) >= 2
+    families = first_round.scope["families"]
+    assert {one["allocator"] for one in families} == {"greedy", "general", "high-welfare", None}
+    for key in ("credit_cap", "category_cap", "dated"):
+        assert {one["allocator"] for one in families if key in one} > {None}
+    assert any(one["utility"].startswith("-") for one in families)
+
+
+def test_chores_are_cross_checked_unless_a_property_is_asked_of_the_allocators():
+    result = xcheck.fuzz(seed=1, examples=6, utility=(-9, 0))
+    assert (result.verdict, result.examples) == ("holds", 6)
+    with pytest.raises(xcheck.InputError, match="not for chores"):
+        xcheck.fuzz(properties="ef1", examples=6, utility=(-9, 0))
+
+
+def test_a_large_instance_is_cut_down_for_the_properties():
+    outcome = outcome_of(CrossCheck(Subject(), turn=2), sample(1, (9, 9), (30, 30)), NEVER)
+    assert outcome.comparisons[-1] == BASIC_PROPERTIES[2]
+    assert not outcome.findings and not outcome.undecided
 
 
 def test_an_engine_that_abstains_is_counted():
@@ -24,15 +58,17 @@ def test_an_engine_that_abstains_is_counted():
     assert result.comparisons["mwis-without-milp"] > 0
 
 
-def test_options_that_leave_the_theorem_leave_algorithm_1_out():
-    plan = plan_of(Subject(), {"identical": False})
-    assert {target.subject.allocator for target in plan.targets} == {"general"}
+@pytest.mark.parametrize("options", [{"identical": False}, {"credits": "1..3"}, {"categories": 2}])
+def test_options_that_leave_the_theorem_leave_algorithm_1_out(options):
+    names = {target.subject.allocator for target in plan_of(Subject(), options).targets}
+    assert names == {"general", "high-welfare", None}
 
 
 def test_some_batches_break_ties_at_random():
     plan = plan_of(Subject(), {})
-    names = {plan.target(index, 0).subject.allocator for index in range(30)}
-    assert {name.partition("@")[0] for name in names if "@" in name} == {"greedy", "general"}
+    names = {plan.target(index, 0).subject.allocator or "" for index in range(60)}
+    seeded = {name.partition("@")[0] for name in names if "@" in name}
+    assert seeded == {"greedy", "general", "high-welfare"}
 
 
 @pytest.mark.parametrize(
@@ -52,7 +88,7 @@ def test_the_edges_of_the_theorem_are_found(allocator, options, part, size):
 
 @pytest.mark.parametrize("options", [{"students": 0}, {"courses": 0}, {"cap": 0}, {"seats": 0}])
 def test_empty_families_hold(options):
-    result = xcheck.fuzz(seed=1, examples=48, **options)
+    result = xcheck.fuzz(seed=1, examples=44, **options)
     assert result.verdict == "holds"
 
 

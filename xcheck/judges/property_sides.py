@@ -4,7 +4,7 @@ Enumeration sorts the allocations of a small instance. Each other side must then
 ones chosen, which depend on the instance alone, so that a disagreement shrinks and replays.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -30,7 +30,8 @@ from xcheck.properties.fast.envy_rules import ENVY_RULES
 
 _MOST_STUDENTS = 3
 _MOST_WAYS, _MOST_WAYS_AMONG_ALL = 1_024, 256  # the second, where a definition ranges over them
-_MOST_COUNTED = 100
+_MOST_COUNTED = 60
+_MOST_PINNED = {"cpsat": 6, "milp": 2}
 
 
 def _first_few(instance: Instance, most_ways: int) -> Instance:
@@ -52,12 +53,20 @@ def _first_few(instance: Instance, most_ways: int) -> Instance:
 class Trial:
     """Each side returns whether it applied, or raises `Disagreement` or `Undecided`."""
 
-    def __init__(self, instance: Instance, part: str, deadline: Deadline) -> None:
-        self.text, self.part, self.deadline = part, parse_part(part), deadline
+    def __init__(self, instance: Instance, part: str, deadline: Deadline, thorough: bool) -> None:
+        self.text, self.part = part, parse_part(part)
+        self.deadline, self.thorough = deadline, thorough
         self.parts = () if part == "feasible" else (part,)
         one = PROPERTIES.get(self.part.name)
-        among_all = one is not None and (one.each is Each.ALLOCATION or one.takes_copies)
-        self.instance = _first_few(instance, _MOST_WAYS_AMONG_ALL if among_all else _MOST_WAYS)
+        self._among_all = one is not None and (one.each is Each.ALLOCATION or one.takes_copies)
+        self.instance = _first_few(
+            instance, _MOST_WAYS_AMONG_ALL if self._among_all else _MOST_WAYS
+        )
+        n, m = len(self.instance.students), len(self.instance.courses)
+        is_whole = (n, m) == (len(instance.students), len(instance.courses))
+        self._cut = (
+            "" if is_whole else f" in the first {counted(n, 'student')} and {counted(m, 'course')}"
+        )
         self.portfolio = Portfolio(deadline=deadline, confirm=False)
         self._audits: dict[Allocation, Audit] = {}
 
@@ -87,20 +96,18 @@ class Trial:
         return (*allocation[:i], tuple(sorted((*allocation[i], course))), *allocation[i + 1 :])
 
     def _expect(self, side: str, holds: Callable[[Allocation], bool], most: int = 12) -> bool:
-        for allocation, fair in self.chosen[:most]:
-            if holds(allocation) != fair:
-                verdicts = ("holds", "fails") if fair else ("fails", "holds")
-                raise self._split(allocation, dict(zip(("brute", side), verdicts, strict=True)))
+        for allocation, fair in self.chosen[: most // 2 if self._among_all else most]:
+            self._require(side, allocation, fair, holds(allocation))
         return True
 
-    def _split(self, allocation: Allocation, sides: dict[str, object]) -> Disagreement:
-        return Disagreement(
-            f"{self.text} of {named(self.instance, allocation)}{self._among}", sides
-        )
+    def _require(self, side: str, allocation: Allocation, fair: bool, holds: bool) -> None:
+        if holds != fair:
+            verdicts = ("holds", "fails") if fair else ("fails", "holds")
+            sides = dict(zip(("brute", side), verdicts, strict=True))
+            raise self._split(named(self.instance, allocation), sides)
 
-    @property
-    def _among(self) -> str:
-        return f", with the first {len(self.instance.courses)} courses"
+    def _split(self, question: object, sides: Mapping[str, object]) -> Disagreement:
+        return Disagreement(f"{self.text}{self._cut}, for {question}", sides)
 
     def _audit(self, instance: Instance, allocation: Allocation, by_definition: bool) -> Audit:
         result = audit(instance, allocation, self.parts, self.portfolio, 1, by_definition)
@@ -120,16 +127,16 @@ class Trial:
         """With `idle` more students, who want and hold nothing."""
         nobody = Student("", (0,) * len(self.instance.courses))
         instance = replace(self.instance, students=self.instance.students + (nobody,) * idle)
-        for allocation, _ in self.chosen:
+        self.definition()
+        for allocation in self._audits:
             audits = {
                 "definition": self._defined(allocation),
                 side: self._audit(instance, allocation + ((),) * idle, by_definition=False),
             }
             counts = {name: one.violation_count for name, one in audits.items()}
             if len(set(counts.values())) > 1:
-                raise self._split(
-                    allocation, {k: counted(n, "violation") for k, n in counts.items()}
-                )
+                sides = {name: counted(count, "violation") for name, count in counts.items()}
+                raise self._split(named(self.instance, allocation), sides)
         return True
 
     def bulk(self) -> bool:
@@ -162,30 +169,40 @@ class Trial:
 
         return self._expect("conditions", holds, 4)
 
-    def encoding(self, name: str, most: int, counts: bool) -> bool:
-        solver, query = engine(name), Query(self.instance, self.parts)
-        if self.parts and self.part.name not in solver.encodings:
+    def encoding(self, name: str) -> bool:
+        if self.parts and self.part.name not in engine(name).encodings:
             return False
-
-        def holds(allocation: Allocation) -> bool:
-            return solver.search(replace(query, pinned=allocation), self.deadline) is not None
-
-        self._expect(name, holds, most)
-        if counts and len(self.fair) <= _MOST_COUNTED:
-            if (total := solver.count(query, self.deadline)) != len(self.fair):
-                sides = {"brute": len(self.fair), name: total}
-                raise Disagreement(f"the count of {self.text}{self._among}", sides)
-            return True
-        found = solver.search(replace(query, maximize=True), self.deadline)
-        if found not in (self.fair or [None]):
-            if found is None:
-                raise self._split(self.fair[0], {"brute": "holds", name: "that none does"})
-            raise self._split(found, {"brute": "fails", name: "holds"})
-        if found is not None and welfare(self.instance, found) < welfare(
-            self.instance, self.fair[0]
-        ):
-            raise self._split(self.fair[0], {"brute": "holds", name: "that none as good does"})
+        questions = [partial(self._pinned, name, *one) for one in self.chosen[: _MOST_PINNED[name]]]
+        counts = name == "cpsat" and len(self.fair) <= _MOST_COUNTED
+        questions.append(partial(self._count if counts else self._best, name))
+        if name == "milp" and not self.thorough:  # each question starts a process, or several
+            questions = [Random(len(self.fair)).choice(questions)]
+        for ask in questions:
+            ask()
         return True
+
+    def _pinned(self, name: str, allocation: Allocation, fair: bool) -> None:
+        found = engine(name).search(
+            Query(self.instance, self.parts, pinned=allocation), self.deadline
+        )
+        self._require(name, allocation, fair, found is not None)
+
+    def _count(self, name: str) -> None:
+        total = engine(name).count(Query(self.instance, self.parts), self.deadline)
+        if total != len(self.fair):
+            raise self._split("the count", {"brute": len(self.fair), name: total})
+
+    def _best(self, name: str) -> None:
+        instance = self.instance
+        found = engine(name).search(Query(instance, self.parts, maximize=True), self.deadline)
+        if found is not None:
+            self._require(name, found, found in self.fair, True)
+        best = {
+            side: "none" if one is None else instance.in_units(welfare(instance, one))
+            for side, one in (("brute", next(iter(self.fair), None)), (name, found))
+        }
+        if best["brute"] != best[name]:
+            raise self._split("the best welfare", best)
 
 
 SIDES: dict[str, Callable[[Trial], bool]] = {
@@ -194,6 +211,6 @@ SIDES: dict[str, Callable[[Trial], bool]] = {
     "bulk": Trial.bulk,
     "ratio": Trial.ratio,
     "conditions": Trial.conditions,
-    "cpsat": partial(Trial.encoding, name="cpsat", most=6, counts=True),
-    "milp": partial(Trial.encoding, name="milp", most=2, counts=False),
+    "cpsat": partial(Trial.encoding, name="cpsat"),
+    "milp": partial(Trial.encoding, name="milp"),
 }

@@ -40,7 +40,7 @@ def compare_thoroughly(
     if cause is not None or parts is None:
         parts = [variant for name in names for variant in _variants(name)]
     for part in _suited(outcome.instance, parts or ["feasible"]):
-        _compare(outcome, part, sides, deadline)
+        _compare(outcome, part, sides, deadline, thorough=True)
 
 
 def _suited(instance: Instance, parts: Sequence[str]) -> list[str]:
@@ -54,9 +54,11 @@ def _variants(name: str) -> list[str]:
     return variants
 
 
-def _compare(outcome: Outcome, part: str, sides: Iterable[str], deadline: Deadline) -> None:
+def _compare(
+    outcome: Outcome, part: str, sides: Iterable[str], deadline: Deadline, thorough: bool = False
+) -> None:
     name, answered = parse_part(part).name, 0
-    trial = Trial(outcome.instance, part, deadline.within(QUESTION_SECONDS))
+    trial = Trial(outcome.instance, part, deadline.within(QUESTION_SECONDS), thorough)
     for side in sides:
         try:
             answered += SIDES[side](trial)

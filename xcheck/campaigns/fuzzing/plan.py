@@ -61,11 +61,9 @@ class Plan:
         left = examples
         for index in count():
             size = min(largest, 8 << min(index // pace, 10))
-            if (
-                self.cross_check
-                and self.targets[index % len(self.targets)].subject.allocator is None
-            ):
-                size = len(COMPARED)  # each property once
+            rounds, place = divmod(index, len(self.targets))
+            if self.cross_check and self.targets[place].subject.allocator is None:
+                size = len(COMPARED) // (2 if rounds else 1)  # they are costly, but all come first
             size = size if left is None else min(size, left)
             if not size:
                 return

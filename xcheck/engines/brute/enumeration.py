@@ -1,7 +1,7 @@
 """Lists feasible bundles and allocations. A bundle is a bit mask; an allocation is a row."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -19,6 +19,8 @@ MAX_COURSES = 62
 MAX_BUNDLES = 2**20
 MAX_CELLS = 8_000_000  # allocations times students
 _CHUNK = 2**21
+_MOST_RECENT = 6
+_RECENT: dict[Hashable, Integers] = {}
 TOO_LARGE = "too large to enumerate"
 
 
@@ -111,7 +113,21 @@ def full_courses(rows: Integers, seats: Sequence[int]) -> Integers:
 def feasible_allocations(
     options: Sequence[Integers], seats: Sequence[int], deadline: Deadline
 ) -> Integers:
-    """Every way to give each student one of their `options` within the seats."""
+    """Every way to give each student one of their `options` within the seats.
+
+    The last few listings are kept, since they recur whenever only the utilities change.
+    """
+    key = (tuple(seats), *(bundles.tobytes() for bundles in options))
+    if (rows := _RECENT.pop(key, None)) is None:
+        rows = _listed(options, seats, deadline)
+        rows.flags.writeable = False
+    _RECENT[key] = rows
+    while len(_RECENT) > _MOST_RECENT or sum(one.size for one in _RECENT.values()) > MAX_CELLS // 2:
+        del _RECENT[next(iter(_RECENT))]
+    return rows
+
+
+def _listed(options: Sequence[Integers], seats: Sequence[int], deadline: Deadline) -> Integers:
     rows = np.zeros((1, 0), dtype=np.int64)
     for bundles in options:
         if len(rows) * len(bundles) > 100 * MAX_CELLS:
