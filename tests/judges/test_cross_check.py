@@ -26,7 +26,6 @@ def test_every_instance_gets_its_comparisons(first_round):
     assert counts["mwis"] == first_round.examples
     allocated = first_round.examples - sum(counts[name] for name in BASIC_PROPERTIES)
     assert [counts[one] for one in ("direct", "verdict", "search", "invariant")] == [allocated] * 4
-    assert 1 <= counts["count"] == counts["welfare"] <= allocated / 10
     assert not [name for name in counts if "-without-" in name]
 
 
@@ -37,6 +36,11 @@ def test_the_first_round_compares_every_property_and_draws_every_extension(first
     for key in ("credit_cap", "category_cap", "dated"):
         assert {one["allocator"] for one in families if key in one} > {None}
     assert any(one["utility"].startswith("-") for one in families)
+
+
+def test_a_share_of_small_instances_have_their_count_and_best_welfare_compared():
+    counts = xcheck.fuzz("high-welfare", seed=1, examples=40, students=2, courses=3).comparisons
+    assert 1 <= counts["count"] == counts["welfare"] <= 6
 
 
 def test_chores_are_cross_checked_unless_a_property_is_asked_of_the_allocators():

@@ -14,9 +14,9 @@ from xcheck.engines.protocol import Query
 from xcheck.judges.best_bundles import MWIS_NAMES, ask_mwis, require_same_best
 from xcheck.judges.calls import built_in_answer
 from xcheck.judges.direct import QUESTION_SECONDS, rule_on
+from xcheck.judges.listing import has_few_allocations
 from xcheck.judges.outcome import Outcome
 from xcheck.judges.property_turns import compare_in_turn, compare_thoroughly, is_property_cause
-from xcheck.judges.search import has_few_allocations
 from xcheck.model.allocation import Allocation, Bundle, named, welfare
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided

@@ -13,7 +13,7 @@ from random import Random
 
 from xcheck.engines.portfolio import Portfolio, engine
 from xcheck.engines.protocol import Query
-from xcheck.judges.search import has_few_allocations, listing
+from xcheck.judges.listing import has_few_allocations, listing
 from xcheck.model.allocation import Allocation, named, welfare
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided

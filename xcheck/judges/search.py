@@ -1,20 +1,19 @@
 """Finds an allocation of one instance that has the properties, and verifies it."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from xcheck.allocators.registry import run_built_in
-from xcheck.engines.portfolio import Opinions, Portfolio, Verifier, engine
+from xcheck.engines.portfolio import Opinions, Portfolio, Verifier
 from xcheck.engines.protocol import Query
 from xcheck.judges.given import passing
+from xcheck.judges.listing import has_few_allocations, listing, modelled
 from xcheck.judges.outcome import Outcome
 from xcheck.model.allocation import Allocation, named, welfare
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, InputError, Undecided
 from xcheck.model.finding import Finding
 from xcheck.model.instance import Instance
-from xcheck.model.part import parse_part
 from xcheck.model.results import SearchResult
 from xcheck.model.verdict import Verdict
 from xcheck.properties.checker import verifier
@@ -74,39 +73,10 @@ def _opinions(
                     passing(subject.own_properties, instance, [found], subject.timeout, limit)
                 ):
                     return Opinions({name: (found, None)})
-    is_modelled = any(_modelled(name, query.parts) == query.parts for name in names)
+    is_modelled = any(modelled(name, query.parts) == query.parts for name in names)
     if subject.own_properties or ("brute" in names and not is_modelled):
         return _by_enumeration(query, subject, portfolio, count)
     return _by_engines(query, portfolio, count)
-
-
-def has_few_allocations(instance: Instance, most: int) -> bool:
-    """By the ways to deal each course, whatever the conflicts and caps."""
-    n, ways = len(instance.students), 1
-    for course in instance.courses:
-        ways *= n + 1 if course.seats < 2 else 1 << n
-        if ways > most:
-            return False
-    return n <= 12 and len(instance.courses) <= 12
-
-
-def listing(instance: Instance, parts: tuple[str, ...], deadline: Deadline) -> Iterator[Allocation]:
-    """Every allocation with the parts, greatest welfare first.
-
-    A part that enumeration does not model is left to the direct checker.
-    """
-    from xcheck.engines.brute import ENGINE
-
-    modelled = _modelled("brute", parts)
-    found = ENGINE.listing(Query(instance, modelled), deadline)
-    if modelled == parts:
-        return found
-    flaw = _verifier(Query(instance, tuple(one for one in parts if one not in modelled)), deadline)
-    return (allocation for allocation in found if not flaw(allocation))
-
-
-def _modelled(name: str, parts: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(part for part in parts if parse_part(part).name in engine(name).encodings)
 
 
 def _verifier(query: Query, deadline: Deadline) -> Verifier:

@@ -122,8 +122,10 @@ def feasible_allocations(
         rows = _listed(options, seats, deadline)
         rows.flags.writeable = False
     _RECENT[key] = rows
-    while len(_RECENT) > _MOST_RECENT or sum(one.size for one in _RECENT.values()) > MAX_CELLS // 2:
-        del _RECENT[next(iter(_RECENT))]
+    kept = 0
+    for age, (old, listed) in enumerate(reversed(_RECENT.copy().items())):
+        if (kept := kept + listed.size) > MAX_CELLS // 2 or age >= _MOST_RECENT:
+            _RECENT.pop(old, None)
     return rows
 
 
