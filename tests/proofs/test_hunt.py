@@ -1,19 +1,32 @@
+import os
+import signal
+import threading
+from itertools import permutations
 from pathlib import Path
 
 import pytest
+import z3
 
 import xcheck
 from tests.proofs.by_trial import every_shape, points_of
 from xcheck import Verdict
 from xcheck.campaigns import hunt
-from xcheck.engines.brute import ENGINE
+from xcheck.engines.brute import ENGINE, enumeration
 from xcheck.engines.protocol import Query
+from xcheck.engines.smt.points import Z3Search
 from xcheck.model.deadline import NEVER
+from xcheck.model.linear import satisfies
+from xcheck.proofs import symmetry
+from xcheck.proofs.failures import Failures
 from xcheck.proofs.impossibility import hunt_case
 from xcheck.proofs.settled import Case, Settled
+from xcheck.properties.catalogue import PROPERTIES
+from xcheck.properties.conditions import Conditions
 from xcheck.subjects.subject import subject_of
 
 INSTANCES = Path(__file__).parents[2] / "instances"
+EFX = {"properties": ["efx", "complete"], "students": 3, "graph": "none"}
+EFX_PARETO = {"properties": ["efx", "pareto"], "students": 2, "courses": 3, "graph": "none"}
 
 
 @pytest.mark.parametrize(
@@ -26,6 +39,12 @@ INSTANCES = Path(__file__).parents[2] / "instances"
         ("efx pareto", {"courses": "2..3", "graph": "none"}, False),
         ("ef1-cc+ maximal", {"courses": 4, "identical": True, "utility": "2..3"}, False),
         ("mms stable", {"identical": True, "graph": "any"}, True),
+        ("ef max-welfare", {"courses": "0..2", "utility": "-1..1"}, False),
+        ("prop maximal", {"identical": True, "utility": "-2..-1", "courses": "0..3"}, False),
+        ("1/2-prop complete", {"courses": 2, "utility": "1..3", "equal_totals": True}, True),
+        ("ef1 max-welfare", {"courses": 2, "credits": "1..2", "credit_cap": 2}, False),
+        ("ef maximal", {"courses": 2, "categories": 2, "category_cap": 1, "utility": 1}, True),
+        ("ef max-nash", {"courses": 2, "utility": "1..2", "seats": "1..2"}, False),
     ],
     ids=str,
 )
@@ -37,10 +56,70 @@ def test_each_case_agrees_with_trying_every_utility_vector(properties, options, 
 
     for shape in every_shape(**{"students": 2, "courses": 3, "utility": "0..2"} | options):
         settled = hunt_case(Case(0, shape, subject, NEVER))
-        verdicts.append(any(has_none(shape.at(point)) for point in points_of(shape.box)))
+        instances = filter(shape.family.contains, map(shape.at, points_of(shape.box)))
+        verdicts.append(any(map(has_none, instances)))
         assert (settled.finding is not None) == verdicts[-1], str(shape)
-        assert has_none(settled.finding.instance) if verdicts[-1] else not settled.undecided
+        if verdicts[-1]:
+            found = settled.finding.instance
+            assert has_none(found) and shape.family.contains(found)
+        else:
+            assert not settled.undecided
     assert set(verdicts) == ({False} if always else {False, True})
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"students": 1, "courses": 4, "graph": "any", "utility": "0..1"},
+        {"students": 3, "courses": 2, "utility": "0..1", "cap": "1..2", "seats": "1..2"},
+        {"students": 3, "courses": 3, "utility": "0..1", "graph": "none"},
+        {"students": 1, "courses": 3, "utility": "0..1", "forbidden": True},
+        {"students": 1, "courses": 2, "utility": "0..1", "credits": "1..2", "categories": 2},
+    ],
+    ids=str,
+)
+def test_the_orderings_keep_a_renaming_of_every_utility_vector(options):
+    def described(instance, students, courses):
+        return (
+            [[instance.conflicts[a] >> b & 1 for b in courses] for a in courses],
+            [(c.seats, c.credits, c.category) for c in map(instance.courses.__getitem__, courses)],
+            [
+                (s.limit, s.credit_cap, s.category_caps, [j in s.forbidden for j in courses])
+                for s in map(instance.students.__getitem__, students)
+            ],
+        )
+
+    dropped = 0
+    for shape in every_shape(**options):
+        instance = shape.instance
+        n, m = range(len(instance.students)), range(len(instance.courses))
+        renamings = [
+            [shape.unknowns[i][j] for i in students for j in courses]
+            for students in permutations(n)
+            for courses in permutations(m)
+            if described(instance, students, courses) == described(instance, n, m)
+        ]
+        used = symmetry.course_symmetries(instance)
+        demands = [*symmetry.course_order(shape, used), *symmetry.student_order(shape, bool(used))]
+        every = set(points_of(shape.box))
+        kept = [point for point in every if all(satisfies(point, one) for one in demands)]
+        assert {tuple(point[k] for k in one) for point in kept for one in renamings} == every
+        dropped += len(every) - len(kept)
+    assert dropped
+
+
+@pytest.mark.parametrize("utility", ["0..1", "-1..1"])
+def test_conditions_shared_between_graphs_are_each_graphs_own(utility):
+    options = {"students": 2, "courses": 3, "cap": 2, "uniform_caps": True, "utility": utility}
+    for shape in every_shape(**options):
+        own = Conditions(shape.instance, shape.unknowns, shape.box, NEVER)
+        shared = Failures(shape, NEVER)
+        for one in PROPERTIES.values():
+            if one.each.name == "PAIR" and (one.allows_chores or shape.box.low == 0):
+                for allocation in ENGINE.listing(Query(shape.instance), NEVER):
+                    expected = own.ways_to_fail(allocation, [one.name])
+                    found = shared.of(allocation, [one.name])
+                    assert set(map(frozenset, found)) == set(map(frozenset, expected))
 
 
 @pytest.mark.parametrize(
@@ -64,6 +143,77 @@ def test_a_hunt_that_finds_nothing_states_its_scope(cli):
     scope = result.data["scope"]
     assert (result.exit_code, scope["cap"], scope["open"]) == (0, "none", [])
     assert (scope["graphs"], scope["cases"], scope["cases_settled"]) == (1 + 2 + 4 + 11, 36, 36)
+    assert scope["utilities"] == "reals"
+
+
+@pytest.mark.parametrize("utility", ["0..1000", "-1000..0"])
+def test_complete_efx_for_three_students_holds_over_the_reals(utility):
+    result = xcheck.hunt(**EFX, courses=5, utility=utility)
+    assert (result.verdict, result.scope["utilities"]) == (Verdict.HOLDS, "reals")
+
+
+def test_a_narrow_range_is_settled_where_the_reals_are_out_of_reach():
+    result = xcheck.hunt(**EFX, courses=8, utility="100..101")
+    assert (result.verdict, result.scope["utilities"]) == (Verdict.HOLDS, "range")
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("utility", ["0..1", "1..1000"])
+def test_a_counterexample_outside_the_range_is_a_warning(script, utility):
+    result = xcheck.hunt(**EFX_PARETO, utility=utility)
+    assert (result.verdict, result.scope["utilities"]) == (Verdict.HOLDS, "range")
+    (warning,) = result.warnings
+    larger = xcheck.load_instance(script("larger.json", warning[warning.index("{") :]))
+    assert xcheck.search(larger, ["efx", "pareto"]).verdict is Verdict.NONE
+
+
+def test_a_resumed_run_remembers_that_a_case_covered_only_the_range(monkeypatch, workdir):
+    options = {**EFX_PARETO, "students": "2..3", "utility": "0..1", "out": "out"}
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            hunt, "hunt_case", lambda c: Settled(undecided=["x"]) if c.number else hunt_case(c)
+        )
+        xcheck.hunt(**options)
+    monkeypatch.setattr(hunt, "hunt_case", lambda case: Settled(covers="reals"))
+    result = xcheck.hunt(**options)
+    assert (result.scope["cases_resumed"], result.scope["utilities"]) == (1, "range")
+    assert "outside the range" in result.warnings[0]
+
+
+def test_max_nash_is_unknown_unless_it_can_be_tried_or_refuted():
+    wide = xcheck.hunt(["max-nash", "ef1"], students=2, courses=2, graph="none")
+    assert wide.verdict is Verdict.UNKNOWN and "not linear" in wide.undecided[0]
+    assert xcheck.hunt(["max-nash", "ef"], students=2, courses=1).verdict is Verdict.FAILS
+
+
+def test_cp_sat_finds_the_allocations_where_there_are_too_many_to_list(monkeypatch):
+    monkeypatch.setattr(enumeration, "MAX_CELLS", 4)
+    for properties, verdict in ((["ef1", "complete"], "holds"), (["ef", "complete"], "fails")):
+        result = xcheck.hunt(properties, students=2, courses=3, graph="none")
+        assert (result.verdict, result.scope["allocations"]) == (verdict, 0)
+
+
+@pytest.mark.parametrize("stop", ["time", "signal"])
+def test_z3_stops_in_mid_search_and_leaves_no_thread(cli, monkeypatch, stop):
+    def with_pigeons(search, deadline):
+        holes = range(40)  # 41 pigeons, which Z3 cannot tell do not fit
+        pigeons = [z3.Bools([f"p{i}h{j}" for j in holes], search._context) for i in range(41)]
+        search._solver.add(*map(z3.Or, pigeons))
+        for hole in zip(*pigeons, strict=True):
+            search._solver.add(z3.Sum([z3.If(one, 1.0, 0.0) for one in hole]) <= 1)
+        if stop == "signal":
+            threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
+        return check(search, deadline.within(0.1 if stop == "time" else 100))
+
+    check = Z3Search._check
+    monkeypatch.setattr(Z3Search, "_check", with_pigeons)
+    result = cli("hunt", "--students", 2, "--courses", 4, "--graph", "none", "--json")
+    assert (result.exit_code, result.data["verdict"]) == (3, "unknown")
+    assert ("time limit" if stop == "time" else "interrupted") in result.data["undecided"][0]
+    for thread in threading.enumerate():
+        if thread.name.endswith("(solve)"):
+            thread.join(5)
+            assert not thread.is_alive()
 
 
 def test_a_case_left_open_is_listed(monkeypatch):

@@ -81,6 +81,8 @@ def _settled(
     claim = wording(result.claimed(subject))
     if result.findings:
         statement = f"It is not so that {claim}."
+    elif result.undecided and result.vacuous and result.cases and not result.open_cases:
+        statement = f"Not settled whether {claim}: no case so far has anything to test it on."
     elif result.undecided:
         of = "" if total is None else f" of {total:,}"
         statement = f"Not settled whether {claim}. It holds in {counted(result.cases, 'case')}{of}."

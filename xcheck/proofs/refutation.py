@@ -191,7 +191,7 @@ class _Refuter:
 
 
 def _effort_beyond(box: Box) -> int | None:
-    """For the reals. A narrow range can be far easier than they are, and it is all that is asked."""
+    """For the reals. A narrow range can be far easier, and it is all that is asked."""
     spread = max(box.high, -box.low) // max(1, abs(box.centre))
     return None if spread > _WIDE else _EFFORT * max(1, spread**2 // 4)
 
