@@ -4,10 +4,10 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from xcheck.engines.portfolio import Portfolio, engine
-from xcheck.engines.protocol import Query
+from xcheck.engines.portfolio import Portfolio
 from xcheck.judges.calls import property_answers
 from xcheck.judges.direct import rule_on
+from xcheck.judges.listing import listing
 from xcheck.judges.outcome import Outcome
 from xcheck.model.allocation import Allocation, named
 from xcheck.model.deadline import Deadline
@@ -69,8 +69,8 @@ class GivenJudge:
         among: set[Allocation] | None,
         deadline: Deadline,
     ) -> list[Allocation]:
-        listing = engine("brute").listing(Query(instance, parts), deadline)
-        found = (one for one in listing if among is None or one in among)
+        every = listing(instance, parts, deadline)
+        found = (one for one in every if among is None or one in among)
         return list(passing(hooks, instance, found, self.subject.timeout, deadline))
 
 

@@ -10,6 +10,7 @@ from xcheck.engines.brute.space import Space
 from xcheck.engines.portfolio import Portfolio
 from xcheck.engines.protocol import Query
 from xcheck.families.shapes import Shape
+from xcheck.judges.listing import modelled
 from xcheck.model.allocation import Allocation
 from xcheck.model.conflicts import members
 from xcheck.model.deadline import Deadline
@@ -46,22 +47,26 @@ class Candidates:
         return map(_allocation, self._rows)
 
     def at(self, instance: Instance) -> Iterator[Allocation]:
-        """Small, even bundles come first, then the best worst share: they are the hardest to break."""
+        """The hardest to break come first: small, even bundles, and then the best worst share."""
         deadline = self._deadline
+        checking = Portfolio(deadline=deadline, confirm=False)
         if self._rows is None:
-            verify = verifier(instance, self._parts, Portfolio(deadline=deadline, confirm=False))
+            verify = verifier(instance, self._parts, checking)
             found = Portfolio(("cpsat",), deadline).search(Query(instance, self._parts), verify)
             if (allocation := found.agreed()) is not None:
                 yield allocation
                 raise Undecided(TOO_LARGE)  # to list the others
             return
-        space = Space(instance, deadline)
-        rows = _having(space, self._rows, [part for part in self._parts if part not in STRUCTURAL])
+        space, known = Space(instance, deadline), modelled("brute", self._parts)
+        rows = _having(space, self._rows, [part for part in known if part not in STRUCTURAL])
+        others = [part for part in self._parts if part not in known]
         totals = [sum(map(abs, student.utilities)) or 1 for student in instance.students]
         least = (space.own(rows) / np.array(totals)).min(axis=1, initial=np.inf)
         sizes = np.square(np.bitwise_count(rows), dtype=np.int64).sum(axis=1)
         for index in np.lexsort((-least, sizes)):
-            yield _allocation(rows[index])
+            allocation = _allocation(rows[index])
+            if not others or not verifier(instance, others, checking)(allocation):
+                yield allocation
 
     def __len__(self) -> int:
         return 0 if self._rows is None else len(self._rows)
