@@ -81,8 +81,9 @@ def test_a_call_cut_short_by_the_time_limit_is_unknown(cli, allocator, instance,
         "assert sys.stdin.read() == '' and os.read(0, 9) == b''",
         "instance['courses'].clear(); instance['students'][0]['cap'] = 0",
         "os.chdir('/'); sys.stdout.close()",
+        "type('Files', (), {'stat': os.stat})().stat('.'); assert os.stat in os.supports_fd",
     ],
-    ids=["a flood", "raw bytes", "reading stdin", "mutating", "closing stdout"],
+    ids=["a flood", "raw bytes", "reading stdin", "mutating", "closing stdout", "keeping os.stat"],
 )
 def test_harmless_habits(fuzz, allocator, body):
     result = fuzz(*allocator(f"{body}\nreturn {{s: [c]}}"))

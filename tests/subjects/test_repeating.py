@@ -98,7 +98,8 @@ def test_a_chosen_hash_seed_is_the_only_one(fuzz, allocator, monkeypatch):
 
 
 def test_a_plain_fault_has_no_notes(fuzz, allocator):
-    (finding,) = fuzz(*allocator("return {s: [c, c]}"), "--cap", 2, "--seats", 2).data["findings"]
+    body = "import tempfile\nwith tempfile.TemporaryDirectory(): return {s: [c, c]}"
+    (finding,) = fuzz(*allocator(body), "--cap", 2, "--seats", 2).data["findings"]
     assert not finding.keys() & {"notes", "draws", "earlier_calls", "flaky", "repeatable"}
 
 

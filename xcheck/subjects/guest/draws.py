@@ -7,6 +7,7 @@ and the rest to floats below 1. A generator that the call itself seeds is left a
 from __future__ import annotations
 
 import random
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -88,6 +89,10 @@ def _note_seeded(generator: random.Random, seeded: bool) -> None:
 def _drawn(generator: random.Random, n: int) -> float:
     recording = Recording.current
     if recording is None or recording.seeded.get(id(generator)) is not None:
+        return _by_chance(generator, n)
+    # The names of temporary files decide nothing, and must not repeat.
+    names = getattr(sys.modules.get("tempfile"), "_name_sequence", None)
+    if generator is getattr(names, "_rng", None):
         return _by_chance(generator, n)
     return recording.draw(generator, n)
 

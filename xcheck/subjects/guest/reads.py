@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterator
+from functools import update_wrapper
 from importlib.machinery import EXTENSION_SUFFIXES, PathFinder
 from importlib.util import source_from_cache
 from stat import S_ISREG
@@ -41,9 +42,9 @@ def install() -> None:
     sys.addaudithook(_on_event)
     sys.meta_path.insert(0, _ImportWatch)
     for name in ("stat", "lstat", "access"):  # these raise no audit event
-        setattr(os, name, _noting_path(getattr(os, name)))
+        setattr(os, name, _NotingPath(getattr(os, name)))
     for name in ("exists", "lexists", "isfile", "isdir"):  # on Windows, these do not use os.stat
-        setattr(os.path, name, _noting_path(getattr(os.path, name)))
+        setattr(os.path, name, _NotingPath(getattr(os.path, name)))
     kind: Any = type(os.environ)
     get, every = kind.__getitem__, kind.__iter__
 
@@ -123,15 +124,19 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         _note_path("folder", arguments[0] or ".")
 
 
-def _noting_path(function: Callable[..., object]) -> Callable[..., object]:
-    def noting(*arguments: object, **options: object) -> object:
-        _note_path("path", arguments[0] if arguments else options.get("path"))
-        return function(*arguments, **options)
+class _NotingPath:
+    """An object, since a function would become a method where a class keeps `os.stat`."""
 
-    for able in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
-        if function in able:
-            able.add(noting)
-    return noting
+    def __init__(self, function: Callable[..., object]) -> None:
+        self._function = function
+        update_wrapper(self, function)
+        for able in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
+            if function in able:
+                able.add(self)
+
+    def __call__(self, *arguments: object, **options: object) -> object:
+        _note_path("path", arguments[0] if arguments else options.get("path"))
+        return self._function(*arguments, **options)
 
 
 class _ImportWatch:
