@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import count
 
 import numpy as np
 
@@ -15,10 +16,12 @@ class Simplex:
     Formula k says `inequality[k] . x >= 0`. By scaling, its negation -k may say `... <= -1`.
     """
 
-    def __init__(self, inequality: Mapping[int, tuple[int, ...]], count: int, size: int) -> None:
+    def __init__(self, inequality: Mapping[int, tuple[int, ...]], highest: int, size: int) -> None:
         self._heaviest = max((sum(map(abs, row)) for row in inequality.values()), default=0) + 1
         kind = np.int64 if self._heaviest * (size + 1) < 2**31 else object
-        self._rows = np.zeros((2 * count + 1, size + 1), kind)  # the last column is minus the bound
+        self._rows = np.zeros(
+            (2 * highest + 1, size + 1), kind
+        )  # the last column is minus the bound
         for k, row in inequality.items():
             self._rows[k, :size], self._rows[-k] = row, (*(-one for one in row), -1)
         self._basis = [0] * size  # 0 holds an unknown at zero until it is needed
@@ -32,29 +35,28 @@ class Simplex:
 
     def contradiction(self, formulas: list[int]) -> dict[int, int] | None:
         """Farkas multipliers for some of the formulas. If there are none, the point meets all."""
-        if not formulas:
-            return None
-        rows, pivots, present = self._rows.take(formulas, 0), 0, None
-        while True:
-            slacks = rows.dot(self._edges[:, -1])
-            worst = slacks.argmin()
-            if slacks[worst] >= 0:
-                return None
-            broken, present, pivots = formulas[worst], present or set(formulas), pivots + 1
-            if pivots > _PATIENCE:
-                broken = min(one for one, slack in zip(formulas, slacks, strict=True) if slack < 0)
-            rates = self._rows[broken].dot(self._edges)
-            edges = list(zip(self._basis, rates.tolist(), range(len(self._basis)), strict=False))
-            ways = [one for one in edges if one[1] and one[0] not in present]
+        rows, places = self._rows.take(formulas, 0), dict[int, int]()
+        for pivots in count():
+            broken = (rows.dot(self._edges[:, -1]) < 0).nonzero()[0]
+            if not len(broken):
+                break
+            entering = formulas[broken[0]]
+            rates = self._rows[entering].dot(self._edges)
+            edges = list(zip(self._basis, rates.tolist(), count()))
+            places = places or dict(zip(formulas, count()))
+            ways = [one for one in edges if one[1] and one[0] not in places]  # either way is open
             ways = ways or [one for one in edges if one[1] > 0]
             if not ways:
                 weights = {formula: -rate for formula, rate, _ in edges if rate}
-                weights[broken] = int(self._edges[-1, -1])
+                weights[entering] = int(self._edges[-1, -1])
                 common = math.gcd(*weights.values())
                 return {formula: weight // common for formula, weight in weights.items()}
-            _, rate, k = min(ways) if pivots > _PATIENCE else max(ways, key=lambda one: one[1])
+            # A basis of early formulas gives sums that let the search go back further.
+            choose = max if pivots < _PATIENCE else min
+            _, rate, k = choose(ways, key=lambda one: places.get(one[0], 0))
             self._pivot(k, rates if rate > 0 else -rates, rate)
-            self._basis[k] = broken
+            self._basis[k] = entering
+        return None
 
     def _pivot(self, k: int, rates: np.ndarray, rate: int) -> None:
         """Bareiss's update, in which the division is exact."""
