@@ -3,7 +3,17 @@ import platform
 
 import click
 
-from benchmarks import campuses, detection, quality, throughput
+from benchmarks import (
+    campuses,
+    certificates,
+    detection,
+    hunting,
+    mutants,
+    quality,
+    textbook,
+    throughput,
+    umass,
+)
 from benchmarks.measuring import Skipped
 
 GOALS = {
@@ -11,14 +21,23 @@ GOALS = {
     "outside": throughput.outside,
     "workers": throughput.workers,
     "prove": throughput.prove,
+    "textbook": textbook.textbook,
+    "hunt": hunting.efx,
+    "hunt-graphs": hunting.graphs,
+    "certificates": certificates.certificates,
     "greedy": campuses.greedy,
     "identical": campuses.identical,
-    "umass": campuses.umass,
-    "umass-times-ten": campuses.umass_times_ten,
+    "umass": umass.umass,
+    "umass-times-ten": umass.umass_times_ten,
+    "umass-credits": umass.umass_credits,
+    "scarce-seats": umass.scarce_seats,
+    "university": campuses.university,
     "start-up": campuses.start_up,
 }
 LONG = {
     "detection": detection.detection,
+    "mutants": mutants.mutants,
+    "hunt-seven": hunting.efx_on_seven,
     "welfare": quality.welfare_ratio,
     "calls": quality.mwis_call_ratio,
     "search": quality.search_time,

@@ -16,11 +16,11 @@ Fault = tuple[str, Bundle, str]  # the cause, the courses at fault, and the end 
 class Limits:
     """Which bundles are feasible for one student."""
 
-    __slots__ = ("has_quotas", "instance", "student")
+    __slots__ = ("credit_cap", "has_quotas", "instance", "student")
 
     def __init__(self, instance: Instance, student: Student) -> None:
         self.instance, self.student = instance, student
-        self.has_quotas = student.has_quotas
+        self.has_quotas, self.credit_cap = student.has_quotas, instance.whole_credit_cap(student)
 
     def fits(self, bundle: Bundle) -> bool:
         return next(self.faults(bundle), None) is None
@@ -34,9 +34,19 @@ class Limits:
         for held in bundle:
             blocked |= conflicts[held] | 1 << held
         free = [j for j in courses if not blocked >> j & 1 and j not in student.forbidden]
-        if self.has_quotas:
-            return [j for j in free if next(self._over_quota((*bundle, j)), None) is None]
+        if self.credit_cap is not None:
+            credits, left = self.instance.whole_credits, self.credits_left(bundle)
+            free = [j for j in free if credits[j] <= left]
+        if student.category_caps:
+            offered = self.instance.courses
+            taken = [offered[j].category for j in bundle]
+            full = {name for name, most in student.category_caps if taken.count(name) >= most}
+            free = [j for j in free if offered[j].category not in full]
         return free
+
+    def credits_left(self, bundle: Bundle) -> int:
+        assert self.credit_cap is not None
+        return self.credit_cap - sum(map(self.instance.whole_credits.__getitem__, bundle))
 
     def faults(self, bundle: Bundle) -> Iterator[Fault]:
         student, conflicts, held = self.student, self.instance.conflicts, mask_of(bundle)
@@ -58,8 +68,7 @@ class Limits:
 
     def _over_quota(self, bundle: Bundle) -> Iterator[Fault]:
         instance, student = self.instance, self.student
-        cap = instance.whole_credit_cap(student)
-        if cap is not None and sum(map(instance.whole_credits.__getitem__, bundle)) > cap:
+        if self.credit_cap is not None and self.credits_left(bundle) < 0:
             credits = [instance.courses[course].credits for course in bundle]
             total = " + ".join(str(1 if one is None else one) for one in credits)
             why = f", whose {total} credits are more than their cap of {student.credit_cap}"

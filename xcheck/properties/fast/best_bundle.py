@@ -1,7 +1,8 @@
 """The checker's own MWIS^k. It shares nothing with the allocators', so each tests the other."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
+from itertools import accumulate
 
 from xcheck.model.allocation import Bundle
 from xcheck.model.deadline import Deadline
@@ -102,6 +103,9 @@ def _by_search(limits: Limits, held: Bundle, wanted: list[int], deadline: Deadli
 def _may_gain(limits: Limits, bundle: Bundle, rest: list[int], needed: int) -> bool:
     """False if even a looser problem, with just one kind of limit, gains no more than `needed`."""
     room = limits.student.limit - len(bundle)
+    if limits.credit_cap is not None:  # no more courses fit than of the lightest ones
+        lightest = accumulate(sorted(map(limits.instance.whole_credits.__getitem__, rest)))
+        room = min(room, bisect_right(list(lightest), limits.credits_left(bundle)))
     if sum(map(limits.student.utilities.__getitem__, rest[:room])) <= needed:
         return False
     if len(rest) <= _FEW // 2:
@@ -128,6 +132,8 @@ def _by_conflicts(limits: Limits, bundle: Bundle, rest: list[int], room: int) ->
 
 
 def _by_categories(limits: Limits, bundle: Bundle, rest: list[int], room: int) -> int:
+    if not limits.student.category_caps:
+        return sum(map(limits.student.utilities.__getitem__, rest))
     courses, gains = limits.instance.courses, []
     places: dict[str | None, int] = dict(limits.student.category_caps)
     for position, course in enumerate((*bundle, *rest)):
@@ -141,10 +147,9 @@ def _by_categories(limits: Limits, bundle: Bundle, rest: list[int], room: int) -
 def _by_credits(limits: Limits, bundle: Bundle, rest: list[int], room: int) -> int:
     """A knapsack on a coarse grid. Rounding the credits down only lets more fit."""
     worth, credits = limits.student.utilities, limits.instance.whole_credits
-    cap = limits.instance.whole_credit_cap(limits.student)
-    if cap is None:
+    if limits.credit_cap is None:
         return sum(map(worth.__getitem__, rest))
-    cap -= sum(map(credits.__getitem__, bundle))
+    cap = limits.credits_left(bundle)
     step = cap // _CREDIT_STEPS + 1
     gains, used = [0] * (cap // step + 1), dict[int, int]()
     for course in rest:

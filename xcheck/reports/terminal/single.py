@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
+from xcheck.allocators.registry import is_built_in
 from xcheck.model.results import CheckResult, MwisResult, SearchResult
 from xcheck.model.verdict import Verdict
 from xcheck.model.violation import Violation
@@ -64,7 +65,9 @@ def search_text(result: SearchResult) -> str:
         sentence += ", the greatest of any that is." if result.maximized else "."
     if result.count is not None:
         sentence += f" Count: {result.count}."
-    if result.engines:
+    if result.engines and is_built_in(result.engines[0]):
+        sentence += f" The allocator {result.engines[0]} found it, and the definitions confirm it."
+    elif result.engines:
         alone = "Only {} answered." if len(result.engines) == 1 else "Confirmed by {}."
         sentence += " " + alone.format(listed(result.engines))
     return blocks(
