@@ -108,6 +108,20 @@ def test_the_orderings_keep_a_renaming_of_every_utility_vector(options):
     assert dropped
 
 
+@pytest.mark.parametrize("utility", ["0..3", "-3..0", "-2..1"])
+def test_pruning_keeps_what_a_demand_says_of_ascending_utilities(utility):
+    (shape,) = every_shape(students=2, courses=4, graph="none", identical=True, utility=utility)
+    ordered = symmetry.OrderedUtilities(shape, symmetry.course_symmetries(shape.instance))
+    ascending = [point for point in points_of(shape.box) if list(point) == sorted(point)]
+    failures, dropped = Failures(shape, NEVER), 0
+    for allocation in ENGINE.listing(Query(shape.instance), NEVER):
+        ways = failures.of(allocation, ["efx", "prop1"])
+        few = ordered.pruned(ways)
+        assert all(satisfies(point, few) == satisfies(point, ways) for point in ascending)
+        dropped += len(ways) - len(few)
+    assert dropped
+
+
 @pytest.mark.parametrize("utility", ["0..1", "-1..1"])
 def test_conditions_shared_between_graphs_are_each_graphs_own(utility):
     options = {"students": 2, "courses": 3, "cap": 2, "uniform_caps": True, "utility": utility}

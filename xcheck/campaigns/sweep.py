@@ -12,7 +12,6 @@ from xcheck.campaigns.resuming import Checkpoint
 from xcheck.campaigns.worst import WorstSoFar
 from xcheck.families.family import Family
 from xcheck.families.shapes import Shape
-from xcheck.findings.faults import FaultSet
 from xcheck.findings.store import Store
 from xcheck.model.deadline import OUT_OF_TIME
 from xcheck.model.finding import Finding
@@ -106,7 +105,7 @@ def sweep(
     saving = replace(run, out=None) if subject.worst else run  # a case rests on those before
     checkpoint = progress or Checkpoint(saving, command, (family, run.shard), subject)
     store = Store(run.out, subject, None, repr((command, identity)))
-    faults, worst = FaultSet(store, run), WorstSoFar(settle)
+    faults, worst = None, WorstSoFar(settle)
     settle = worst.settle if subject.worst else settle
     ours = ((k, shape) for k, shape in enumerate(shapes) if run.shard.takes(k))
 
@@ -134,16 +133,20 @@ def sweep(
                         settled = Settled(undecided=[settled.reason])
                     worst.add(settled)
                     if settled.finding is not None:
+                        from xcheck.findings.faults import FaultSet  # slow to load
+
+                        faults = FaultSet(store, run)
                         faults.enter(settled.finding, subject, family)
                         break
                     _add(result, case, settled, checkpoint)
                     run.observer.advance(1)
-            faults.refine()
-            if not faults.findings and total is not None:  # without a total, listing is slow
+            if faults is not None:
+                faults.refine()
+            elif total is not None:  # without a total, listing is slow
                 for number, shape in islice(ours, _MOST_LISTED):
                     if number not in checkpoint.work:
                         result.leave_open(shape, [OUT_OF_TIME])
-        result.findings = faults.findings
+        result.findings = () if faults is None else faults.findings
         if not result.findings and not result.undecided and total not in (None, result.cases):
             result.undecided.append(f"xcheck settled {result.cases:,} cases, and not {total:,}")
         finished = bool(result.findings) or not result.undecided

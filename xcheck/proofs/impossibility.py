@@ -60,6 +60,7 @@ class _Existence(Question):
             self.demands += symmetry.course_order(shape, self._symmetries)
             if not self.case.certify:  # the checker knows no such argument
                 self.demands += symmetry.student_order(shape, first=bool(self._symmetries))
+        self._ordered = symmetry.OrderedUtilities(shape, self._symmetries)
         return [self]
 
     def premises(self) -> list[Question] | None:
@@ -86,7 +87,7 @@ class _Existence(Question):
             if not is_fair:
                 raise Undecided("a property answered differently on symbolic utilities")
             self._allocations.append(allocation)
-            demands.append([*ways, *exits])
+            demands.append([*self._ordered.pruned(ways), *exits])
             if not demands[-1]:  # it is fair whatever the utilities
                 break
         return demands

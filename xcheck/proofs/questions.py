@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from xcheck.model.allocation import Allocation
 from xcheck.model.errors import Undecided
 from xcheck.model.linear import Demand, Point, meets, opposite
-from xcheck.proofs.predicates import trace_predicate
 from xcheck.proofs.settled import Case
 from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
@@ -31,6 +30,8 @@ class UsersCode:
         """Whether they do at the point, and what any point must meet for the other answer."""
         exits: Demand = []
         for hook in hooks:
+            from xcheck.proofs.predicates import trace_predicate  # slow to load
+
             self._spare -= bool(self.escapes)
             if self._spare < 0:
                 raise Undecided(next(iter(self.escapes)))

@@ -1,12 +1,14 @@
 """Renamings that leave a shape as it is. Built-in properties cannot tell them apart."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import pairwise
+from operator import ge, mul
 
 from xcheck.families.shapes import Shape
 from xcheck.model.allocation import Allocation
 from xcheck.model.instance import Instance
-from xcheck.model.linear import Constraint, Demand, opposite
+from xcheck.model.linear import Constraint, Demand, Point, opposite
 
 Permutation = tuple[int, ...]
 Symmetry = tuple[Permutation, Permutation]  # where each student goes, and each course
@@ -57,9 +59,37 @@ def alike_students(instance: Instance, first: int = 0) -> list[tuple[int, int]]:
 
 def course_order(shape: Shape, symmetries: Iterable[Symmetry]) -> Iterator[Demand]:
     """Of all renamings of some utilities, the lexicographically least meets these."""
-    for _, courses in symmetries if shape.unknowns else ():
-        moved = next(j for j, image in enumerate(courses) if image != j)
-        yield [[opposite(_prefers(shape, 0, moved, courses[moved]))]]
+    for course, image in map(_first_move, symmetries if shape.unknowns else ()):
+        yield [[opposite(_prefers(shape, 0, course, image))]]
+
+
+class OrderedUtilities:
+    """Where the first student's utilities ascend, many ways imply another or never occur."""
+
+    def __init__(self, shape: Shape, symmetries: Sequence[Symmetry]) -> None:
+        signs, m = shape.box.signs, len(shape.instance.courses)
+        self._rays: list[Point] = []  # ascending utilities are sums of multiples of these
+        if list(map(_first_move, symmetries)) == list(pairwise(range(m))):
+            self._rays += [(0,) * k + (1,) * (m - k) for k in range(m)] * signs.high
+            self._rays += [(-1,) * (m - k) + (0,) * k for k in range(m)] * -signs.low
+        self._on_rays = cache(self._values)
+
+    def pruned(self, ways: Demand) -> Demand:
+        values = [self._on_rays(way[0]) if len(way) == 1 and self._rays else None for way in ways]
+        known = set(filter(None, values))
+        return [
+            way
+            for way, own in zip(ways, values, strict=True)
+            if own is None
+            or (max(own) > 0 and not any(one != own and all(map(ge, one, own)) for one in known))
+        ]
+
+    def _values(self, constraint: Constraint) -> Point | None:
+        """Only of a strict one about the first student."""
+        row, bound = constraint
+        if bound != 1 or any(row[len(self._rays[0]) :]):
+            return None
+        return tuple([sum(map(mul, ray, row)) for ray in self._rays])
 
 
 def student_order(shape: Shape, first: int) -> Iterator[Demand]:
@@ -103,6 +133,10 @@ def _images(
         bundles = list(allocation)
         bundles[i], bundles[h] = bundles[h], bundles[i]
         yield tuple(bundles)
+
+
+def _first_move(symmetry: Symmetry) -> tuple[int, int]:
+    return next((j, image) for j, image in enumerate(symmetry[1]) if image != j)
 
 
 def _prefers(shape: Shape, i: int, more: int, less: int) -> Constraint:

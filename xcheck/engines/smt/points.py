@@ -69,9 +69,9 @@ class Z3Search:
     def find(self, deadline: Deadline) -> Point | None:
         deadline.check()
         if self._plainest is not None:
-            point, self._plainest = self._plainest, None
-            if all(satisfies(point, ways) for ways in self._demands):
-                return point
+            plainest, self._plainest = self._plainest, None
+            if all(satisfies(plainest, ways) for ways in self._demands):
+                return plainest
         self.is_spoilt = True
         self._send()
         if self._allowed is not None:
