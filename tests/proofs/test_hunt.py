@@ -115,7 +115,7 @@ def test_pruning_keeps_what_a_demand_says_of_ascending_utilities(utility):
     ascending = [point for point in points_of(shape.box) if list(point) == sorted(point)]
     failures, dropped = Failures(shape, NEVER), 0
     for allocation in ENGINE.listing(Query(shape.instance), NEVER):
-        ways = failures.of(allocation, ["efx", "prop1"])
+        ways = failures.of(allocation, ["efx", "prop1", "ef"])
         few = ordered.pruned(ways)
         assert all(satisfies(point, few) == satisfies(point, ways) for point in ascending)
         dropped += len(ways) - len(few)
