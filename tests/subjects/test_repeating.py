@@ -137,6 +137,12 @@ def test_no_proof_rests_on_what_another_case_left(cli, script, workdir, source, 
         assert cli(*shlex.split(finding.replay)[1:]).exit_code == 1
 
 
+def test_a_counterexample_to_existence_repeats_with_its_properties_in_any_order(script):
+    script("mine.py", "never = lambda instance, allocation: False")
+    result = xcheck.hunt(["mine.py:never", "ef1"], students=1, courses=1)
+    assert (result.verdict, result.findings[0].repeatable) == ("fails", True)
+
+
 def test_a_crash_that_no_new_process_repeats_is_unknown(fuzz, allocator):
     result = fuzz(*allocator("if not os.path.exists('ran'): open('ran', 'w'); 1 / 0\nreturn {}"))
     (finding,) = result.data["findings"]
@@ -175,8 +181,8 @@ def test_code_that_draws_until_it_succeeds_ends_under_any_script(fuzz, allocator
 def test_the_command_for_a_claim_works_from_another_folder(cli, script, workdir):
     (workdir / "paper").mkdir()
     script("paper/mine.py", "allocate = lambda instance: 1 / 0")
-    claim = 'text = "x"\nexpect = "holds"\nmethod = "fuzz"\nallocator = "mine.py:allocate"\nexamples = 2'
-    script("paper/claims.toml", f"[[claim]]\n{claim}")
+    claim = '[[claim]]\ntext = "x"\nexpect = "holds"\nmethod = "fuzz"\nexamples = 2\n'
+    script("paper/claims.toml", claim + 'allocator = "mine.py:allocate"')
     (finding,) = xcheck.claims("paper/claims.toml", out="out").findings
     assert finding.replay == (
         f"(cd {workdir / 'paper'} && xcheck replay {workdir / finding.file} "

@@ -11,7 +11,8 @@ from xcheck.model.errors import Undecided
 from xcheck.model.finding import Finding, Kind
 from xcheck.model.instance import Instance
 from xcheck.model.wording import counted
-from xcheck.subjects.subject import Subject
+from xcheck.subjects.hook import Hook
+from xcheck.subjects.subject import Subject, is_users_own
 
 # Among these, a set of the first two ids of either kind comes in both orders.
 _OTHER_HASH_SEEDS = (4, 1, 2)
@@ -27,8 +28,7 @@ _UNREPEATABLE = (
 def made_repeatable(shrunk: Finding, found: Finding, subject: Subject, limit: Deadline) -> Finding:
     """`shrunk`, or else `found`, with what a new process needs in order to fail in the same way."""
     finding, subject = shrunk, subject_for(shrunk, subject)
-    is_run = subject.allocator or subject.mwis or finding.kind is Kind.NONEXISTENCE
-    if not subject.hooks or not is_run or finding.kind is Kind.DISAGREEMENT:
+    if not _rests_on_a_call(finding, subject):
         return finding
     if finding.kind is Kind.TIMEOUT and not finding.flaky:  # each has ended its process already
         return finding
@@ -45,6 +45,16 @@ def made_repeatable(shrunk: Finding, found: Finding, subject: Subject, limit: De
     return finding
 
 
+def _rests_on_a_call(finding: Finding, subject: Subject) -> bool:
+    """Of the user's code, which replay would make again."""
+    if finding.kind is Kind.NONEXISTENCE:
+        return bool(subject.own_properties)
+    if finding.kind is Kind.DISAGREEMENT or not (subject.allocator or subject.mwis):
+        return False
+    runs_theirs = isinstance(subject.allocator, Hook) or subject.mwis is not None
+    return runs_theirs or is_users_own(finding.property or "")
+
+
 @dataclass(frozen=True, slots=True)
 class _Trials:
     subject: Subject
@@ -55,8 +65,8 @@ class _Trials:
             if self._keeps_failing(shrunk):
                 return shrunk
             shrunk = replace(shrunk, flaky=True)
-        for one in dict.fromkeys((0, shrunk.instance != found.instance)):
-            finding = replace((shrunk, found)[one], flaky=shrunk.flaky)
+        for one in [shrunk] if shrunk.instance == found.instance else [shrunk, found]:
+            finding = replace(one, flaky=shrunk.flaky)
             if self._recurs(finding, _STEADY):
                 return finding
             if self._recurs(replace(finding, earlier_calls=finding.history), _STEADY):
@@ -117,4 +127,7 @@ class _Trials:
             outcome = next(outcomes)
         if outcome.undecided and not outcome.findings:
             raise Undecided(outcome.undecided[0])
-        return any(one.fault == finding.fault for one in outcome.findings)
+        return any(
+            one.fault == finding.fault or one.kind is finding.kind is Kind.NONEXISTENCE
+            for one in outcome.findings
+        )

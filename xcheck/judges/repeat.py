@@ -59,7 +59,9 @@ def subject_for(old: Finding, given: Subject) -> Subject:
     allocator = given.allocator
     if allocator is None and old.allocator is not None and is_built_in(old.allocator):
         allocator = old.allocator
-    subject = replace(given, allocator=allocator, asked=tuple(dict.fromkeys(asked)))
+    order = {name: place for place, name in enumerate(old.properties)}
+    asked = sorted(dict.fromkeys(asked), key=lambda name: order.get(name, len(order)))
+    subject = replace(given, allocator=allocator, asked=tuple(asked))
     if old.hash_seed is not None:
         subject = subject.with_hash_seed(old.hash_seed)
     return replace(subject, allocator=None) if old.property == MWIS else replace(subject, mwis=None)

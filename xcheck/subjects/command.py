@@ -6,9 +6,16 @@ from collections import Counter
 from collections.abc import Generator, Sequence
 
 from xcheck.formats.places import shown
-from xcheck.model.deadline import Deadline
+from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.finding import Kind
-from xcheck.subjects.conversation import START_SECONDS, Conversation, Misbehaviour, patience
+from xcheck.subjects.conversation import (
+    GRACE_SECONDS,
+    START_SECONDS,
+    Conversation,
+    Misbehaviour,
+    Stalled,
+    patience,
+)
 from xcheck.subjects.processes.child import Child, Exited
 
 _QUIET_SECONDS = 0.1
@@ -65,13 +72,17 @@ class Command(Conversation):
     def _listen(self, child: Child, timeout: float, deadline: Deadline) -> object:
         """Lines that are no JSON object are chatter, unless nothing else comes."""
         start_limit, seconds = deadline.within(START_SECONDS), patience(timeout, deadline)
-        blind_start = deadline.within(_BLIND_START_SECONDS)
+        blind_start = Deadline.after(_BLIND_START_SECONDS)
+        if not child.sees_reading:  # the call may have begun, and then it must get its grace
+            start_limit = Deadline(start_limit.at + GRACE_SECONDS)
         since, chatter = None, None
         while True:
             reading = child.has_taken_input and (child.sees_reading or blind_start.passed)
             if since is None and (reading or not self._is_fresh):
                 since = time.monotonic()  # start-up ends when it reads its first instance
             if since is None and start_limit.passed:
+                if not child.sees_reading:
+                    raise Stalled(f"{OUT_OF_TIME} before {self.hook.label} had answered")
                 raise self._slow_to_start(deadline, "read an instance")
             left = 0.005 if since is None else since + seconds - time.monotonic()
             try:

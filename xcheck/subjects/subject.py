@@ -154,7 +154,7 @@ class Subject:
                 words += ["--command" if hook.command else option, hook.reference]
         if python := next((hook.python for hook in hooks if hook.python), None):
             words += ["--python", python]
-        if hooks and self.timeout != DEFAULT_TIMEOUT:
+        if hooks and self.timeout not in (DEFAULT_TIMEOUT, math.inf):
             words += ["--timeout", f"{self.timeout:g}"]
         join = subprocess.list2cmdline if os.name == "nt" else shlex.join
         if not hooks or hooks[0].folder == os.getcwd():

@@ -51,19 +51,6 @@ def load(target: dict[str, Any]) -> Callable[..., object]:
     return passing_silently(checked) if target["is_predicate"] else checked
 
 
-def source_stamps() -> dict[str, list[int]]:
-    """The size and age of every module that the function may depend on."""
-    stamps = {}
-    for name, module in list(sys.modules.items()):
-        path = getattr(module, "__dict__", {}).get("__file__")
-        if not isinstance(path, str) or is_standard(path) or not os.path.isfile(path):
-            continue
-        if "." not in name or not is_installed(path):
-            status = os.stat(path)
-            stamps[path] = [status.st_size, status.st_mtime_ns]
-    return stamps
-
-
 def _run_file(target: dict[str, Any]) -> types.ModuleType:
     """From the text that xcheck read, since the file may be on another machine."""
     path, source = target["file"], target["source"]

@@ -13,7 +13,7 @@ from typing import Any
 from . import draws, reads
 from .failures import described
 from .greeting import GREETING
-from .loading import load, source_stamps
+from .loading import load
 
 _DEEPEST = 4  # an allocation has two levels; the limit stops a value that contains itself
 
@@ -51,10 +51,8 @@ def main() -> None:
             from .twin_run import twin_run
 
             send({"value": twin_run(partial(attempt, function), **request["symbolic"])})
-        elif "states" in request:
-            send({"value": {read: reads.state_of(read) for read in request["states"]}})
         else:
-            send({"value": source_stamps()})
+            send({"value": {read: reads.state_of(read) for read in request["states"]}})
 
 
 def attempt(
