@@ -56,17 +56,24 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 def write_atomically(path: FilePath, text: str) -> None:
-    """Write UTF-8 so that an interrupted run leaves the old file or the new, never a part."""
+    with replacing(path) as stream:
+        stream.write(text.encode(errors="backslashreplace"))
+
+
+@contextlib.contextmanager
+def replacing(path: FilePath) -> Iterator[BinaryIO]:
+    """A stream to write. An interrupted run leaves the old file or the new, never a part."""
     with accessing(path, "write it"):
-        data = text.encode(errors="backslashreplace")
         if os.path.exists(path) and not os.path.isfile(path):
-            Path(path).write_bytes(data)  # a rename would replace the device or pipe itself
+            with open(path, "wb") as stream:  # a rename would replace the device or pipe itself
+                yield stream
             return
         target = Path(os.path.realpath(path))
         target.parent.mkdir(parents=True, exist_ok=True)
         temporary = target.with_name(f".xcheck-{os.urandom(8).hex()}.tmp")
         try:
-            temporary.write_bytes(data)
+            with temporary.open("wb") as stream:
+                yield stream
             if target.exists():
                 temporary.chmod(target.stat().st_mode)
             temporary.replace(target)

@@ -10,6 +10,7 @@ from xcheck.formats.limits import MAX_DIGITS, MAX_NESTING
 from xcheck.formats.places import at, shown
 from xcheck.formats.values import decimal_of
 from xcheck.model.errors import InputError
+from xcheck.model.progress import keep_time
 
 _TOKEN = re.compile(
     r'(?P<string>"(?:[^"\\]++|\\.)*+")(?P<colon>\s*+:)?'
@@ -46,6 +47,7 @@ def _refuse(_: object = None) -> NoReturn:
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    keep_time()
     entries = dict(pairs)
     if len(entries) < len(pairs):
         _refuse()

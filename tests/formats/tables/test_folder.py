@@ -5,8 +5,10 @@ import pytest
 
 from xcheck.formats.load import load_instance
 from xcheck.model.course import Course, Meeting
-from xcheck.model.errors import InputError
+from xcheck.model.deadline import deadline_of
+from xcheck.model.errors import InputError, Undecided
 from xcheck.model.instance import Instance, Student
+from xcheck.model.progress import time_limit
 
 COURSES = """course,section_of,days,start,end,seats
 007,Café,MW,09:05,10:20,3
@@ -47,6 +49,30 @@ SAVED_AS = {
 @pytest.mark.parametrize("way", SAVED_AS)
 def test_files_as_people_save_them(read_folder, way):
     assert read_folder(SAVED_AS[way](COURSES), SAVED_AS[way](STUDENTS)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("topic", "Art 1900-1950"),
+        ("grading", "S/U"),
+        ("room", "MW"),
+        ("level", "700"),
+        ("waitlist", "3"),
+        ("term", "Fall"),
+        ("exam date", "2031-01-06"),
+        ("Seats Taken", "1"),
+        ("section", "01"),
+    ],
+)
+def test_harmless_columns_change_nothing(read_folder, heading, cell):
+    bare = "course,days,time,seats{}\na,M,09:00:00.000-10:00:00.000,2{}"
+    assert read_folder(bare.format(f",{heading}", f",{cell}")) == read_folder(bare.format("", ""))
+
+
+def test_the_time_limit_holds_while_reading(read_folder):
+    with time_limit(deadline_of(1e-9)), pytest.raises(Undecided):
+        read_folder()
 
 
 def test_one_time_column(read_folder):

@@ -13,6 +13,7 @@ Start Date,Response Type,Progress,Duration (in seconds),Finished,Response ID,Rec
 '''  # fmt: skip  # noqa: E501
 LAYOUTS = {
     "wide": "Name,Student ID,Year,art,law,zoo\nx,u1,2,3,2,\ny,u2,1,1,3,2",
+    "title": "Name:,Survey\nstudent,art - level,art,law,zoo\nu1,low,3,2,\nu2,high,1,3,2",
     "matrix": ",art,law,zoo\nu1,3,2,0\nu2,1,3,2",
     "index": ",student,art,law,zoo\n0,u1,3,2,0\n1,u2,1,3,2",
     "form": "Timestamp,Email Address,Keen? [art - Painting],Keen? [Torts],Keen? [ZOO (Mon)],Why?\n"

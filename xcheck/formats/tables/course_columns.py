@@ -64,7 +64,9 @@ def _by_values(role: str, heading: str, values: Sequence[str]) -> str | None:
             return role
         return {"start": "start_date", "end": "end_date", "time": "dates"}[role]
     if role == "time" and not mentions(heading, "time"):
-        if mentions(heading, "hour") and mostly(values, lambda one: re.fullmatch(r"[\d.]+", one)):
+        if mentions(heading, "hour") and mostly(
+            values, lambda one: re.fullmatch(r"\d(\.\d+)?", one)
+        ):
             return "credits"
         if mostly(values, is_days):
             return "days"

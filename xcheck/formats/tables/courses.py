@@ -2,54 +2,36 @@
 
 import os
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import compress, islice
-from typing import Any
 
 from xcheck.formats import values
 from xcheck.formats.builder import InstanceBuilder
 from xcheck.formats.limits import MAX_CELLS, MAX_COURSE_ROWS, check_size
-from xcheck.formats.places import at, listed, shown, warn
+from xcheck.formats.places import at, listed, warn
 from xcheck.formats.tables.catalogue import Catalogue, Naming
 from xcheck.formats.tables.columns import Selection, given_roles
-from xcheck.formats.tables.course_columns import CourseColumns, course_role, name_columns
+from xcheck.formats.tables.course_checks import (
+    CREDIT_RANGE,
+    CourseDraft,
+    check_repeat,
+    warn_of_slips,
+)
+from xcheck.formats.tables.course_columns import course_role, name_columns
 from xcheck.formats.tables.dated_meetings import (
-    Dated,
     clashes,
-    days_apart,
-    overlapping,
     with_meetings,
 )
-from xcheck.formats.tables.headings import mentions, words
+from xcheck.formats.tables.headings import words
 from xcheck.formats.tables.numbers import Numbers
-from xcheck.formats.tables.options import NeedsOption, Options, ignoring, option
+from xcheck.formats.tables.options import Options
 from xcheck.formats.tables.schedule import Schedule
 from xcheck.formats.tables.sheets import trimmed
 from xcheck.formats.tables.table import Row, Table
-from xcheck.formats.times import DASH, is_at_night, is_unscheduled
-from xcheck.formats.values import warn_of_look_alikes
+from xcheck.formats.times import is_unscheduled
 from xcheck.model.course import Course, Number
 from xcheck.model.errors import InputError
-
-# Columns in which the meetings of one section may well differ.
-_OF_A_MEETING = "room building location facility type component kind note comment remarks"
-_REPEAT_ADVICE = "tell sections apart with --column section=HEADING, or choose a term with --where"
-_LONGEST_BREAK = 21  # days within one term
-_CANCELLED = re.compile(r"\W*cancell?ed", re.I)
-_CREDIT_RANGE = re.compile(rf"(?<=[0-9])\s*(?:{DASH}|to|or)\s*", re.I)
-
-
-@dataclass(slots=True)
-class _Draft:
-    """What the rows of one course have said so far."""
-
-    row: Row  # the first
-    naming: Naming
-    facts: dict[str, Any] = field(default_factory=dict)
-    meetings: list[Dated] = field(default_factory=list)
-    rows: int = 0
+from xcheck.model.progress import keep_time
 
 
 def add_courses(
@@ -80,12 +62,13 @@ def add_courses(
         table.sheet.delimiter,
         lambda: (row.text(role) for row in rows for role in ("seats", "utility", "credits")),
     )
-    drafts: dict[str, _Draft] = {}
+    drafts: dict[str, CourseDraft] = {}
     for row, naming in named:
+        keep_time()
         with at(row.place("course")):
             values.identifier(naming.course)
         name, section_of = naming.ids(with_subject, with_section)
-        draft = drafts.setdefault(name, _Draft(row, naming))
+        draft = drafts.setdefault(name, CourseDraft(row, naming))
         check_size(courses=len(drafts))
         facts = {
             "section_of": row.text("section_of") or section_of,
@@ -98,7 +81,7 @@ def add_courses(
         }
         meetings = schedule.meetings(row, has_interval=facts["start"] is not None)
         if draft.rows:
-            _check_repeat(name, draft, row, facts, meetings, columns)
+            check_repeat(name, draft, row, facts, meetings, columns)
         draft.facts = {
             fact: value for fact, value in facts.items() if value is not None
         } | draft.facts
@@ -108,7 +91,7 @@ def add_courses(
     courses = _add_drafts(builder, drafts, table.where)
     table.warn_of_guesses(columns.ignored)
     schedule.warn_of_guesses()
-    _warn_of_slips(table, columns, drafts, courses, options)
+    warn_of_slips(table, columns, drafts, courses, options)
     left_out = {naming for naming, keeps in zip(namings, is_kept, strict=True) if not keeps}
     own_namings = [draft.naming for draft in drafts.values()]
     return Catalogue(courses, own_namings, left_out, os.path.basename(table.where))
@@ -186,49 +169,12 @@ def _credits(cell: str, numbers: Numbers) -> Number | None:
     if is_unscheduled(cell) or cell.lower().startswith("var"):
         return None
     bare = re.sub(r"\s*(?:credits?|units?|cr|hours?|hrs|ects)\.?$", "", cell, flags=re.I)
-    return max(values.credit(numbers.small(part)) for part in _CREDIT_RANGE.split(bare))
+    return max(values.credit(numbers.small(part)) for part in CREDIT_RANGE.split(bare))
 
 
-def _check_repeat(
-    name: str,
-    draft: _Draft,
-    row: Row,
-    facts: dict[str, Any],
-    meetings: list[Dated],
-    columns: CourseColumns,
-) -> None:
-    """A further row of a course is a further meeting, unless it may be a section or a term."""
-    table = row.table
-    repeated = f"the course {shown(name)} is repeated from row {draft.row.number}"
-    for fact, value in facts.items():
-        is_lab_row = fact == "credits" and not value  # the credits are on the lecture's row
-        if value is not None and draft.facts.get(fact, value) != value and not is_lab_row:
-            place = row.place(fact) if fact in table.columns else f"row {row.number}"
-            raise NeedsOption(
-                f"{place}: {repeated}, but its rows disagree on {fact}; {_REPEAT_ADVICE}"
-            )
-    is_one_section = bool(draft.naming.section or draft.naming.crn)
-    if days_apart(meetings, draft.meetings[-50:]) > _LONGEST_BREAK * is_one_section:
-        raise NeedsOption(f"row {row.number}: {repeated}, in other weeks; {_REPEAT_ADVICE}")
-    if is_one_section:
-        return
-    for position in columns.ignored:
-        heading = table.heading(position)
-        cells = trimmed(draft.row.cells[position]), trimmed(row.cells[position])
-        if all(cells) and cells[0] != cells[1] and not mentions(heading, _OF_A_MEETING):
-            raise NeedsOption(
-                f"{row.place(position)}: {repeated}, with {shown(cells[1])} for {shown(cells[0])}; "
-                f"if the rows are sections, use {option('column', 'section', heading)}; "
-                f"if terms, {option('where', heading, cells[0])}; "
-                f"if meetings of one section, {ignoring(heading)}"
-            )
-    if overlapping(meetings, draft.meetings[-50:]):
-        raise NeedsOption(
-            f"row {row.number}: {repeated}, at a time that overlaps; {_REPEAT_ADVICE}"
-        )
-
-
-def _add_drafts(builder: InstanceBuilder, drafts: dict[str, _Draft], where: str) -> list[Course]:
+def _add_drafts(
+    builder: InstanceBuilder, drafts: dict[str, CourseDraft], where: str
+) -> list[Course]:
     courses, others = [], []
     for name, draft in drafts.items():
         known = draft.facts.get
@@ -254,61 +200,3 @@ def _add_drafts(builder: InstanceBuilder, drafts: dict[str, _Draft], where: str)
             f"conflicts, but they are not drawn: {listed([*{one.id: 0 for one in others}])}."
         )
     return courses
-
-
-def _warn_of_slips(
-    table: Table,
-    columns: CourseColumns,
-    drafts: dict[str, _Draft],
-    courses: Sequence[Course],
-    options: Options,
-) -> None:
-    def warn_of(what: str, names: list[str]) -> None:
-        if names:
-            warn(f"{table.where}: {what} {listed(names)}.")
-
-    def having(test: Callable[[_Draft], object]) -> list[str]:
-        return [name for name, draft in drafts.items() if test(draft)]
-
-    nightly = [one.id for one in courses if any(map(is_at_night, one.meetings))]
-    warn_of("courses that start before 07:00; is PM missing?", nightly)
-    warn_of(
-        "courses whose credits vary count as the most:",
-        having(lambda one: _CREDIT_RANGE.search(one.row.text("credits"))),
-    )
-    is_export = not options.is_folder or bool(columns.ignored)
-    first = next(iter(drafts.values())).row.cells if drafts else []
-    has_counts = any(first[position].isdigit() for position in columns.ignored if first)
-    for fact, might_be_meant in (
-        ("seats", has_counts or not options.is_folder),
-        ("credits", False),
-    ):
-        if is_export and (fact in table.columns or might_be_meant):
-            lacking = [name for name, draft in drafts.items() if fact not in draft.facts]
-            warn_of(f"courses with no number of {fact} get one:", lacking)
-    warn_of(
-        "rows that repeat a course are read as its meetings, not as sections:",
-        having(
-            lambda one: (
-                one.rows > 1
-                and not (one.naming.section or one.naming.crn)
-                and (is_export or _meets_twice_a_day(one))
-            )
-        ),
-    )
-    for position in columns.ignored:
-        heading = table.heading(position)
-        cancelled = [name for name in drafts if _CANCELLED.match(drafts[name].row.cells[position])]
-        warn_of(f"{shown(heading)} says cancelled, but only --where leaves out:", cancelled)
-        if mentions(heading, "component format type"):
-            kinds = defaultdict(set)
-            for draft in drafts.values():
-                kinds[draft.facts.get("section_of")].add(draft.row.cells[position])
-            mixed = [name for name, own in kinds.items() if name and len(own) > 1]
-            warn_of(f"a student gets one section of each, whatever its {shown(heading)}:", mixed)
-    warn_of_look_alikes(drafts, f"{table.where}: courses")
-
-
-def _meets_twice_a_day(draft: _Draft) -> bool:
-    days = [day for meeting in {one for one, _ in draft.meetings if one} for day in meeting.days]
-    return len(days) > len(set(days))

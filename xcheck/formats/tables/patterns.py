@@ -13,7 +13,7 @@ from xcheck.model.course import Meeting
 from xcheck.model.errors import InputError
 
 _HALF = r"(?:\s*(?:[ap]\.?\s?m\b\.?|[ap]\b|noon|n\b|h\b|hrs|uhr))"
-_CLOCK = rf"(?:[0-9]{{1,2}}(?:[:h.]?[0-9]{{2}}(?::00)?)?{_HALF}?|noon|midnight)"
+_CLOCK = rf"(?:[0-9]{{1,2}}(?:[:h.]?[0-9]{{2}}(?:[:.]00(?:\.0+)?)?)?{_HALF}?|noon|midnight)"
 _RANGE = re.compile(rf"(?<![0-9:]){_CLOCK}\s*(?:{DASH}|to)\s*{_CLOCK}(?![0-9:])", re.I)
 _SURE_CLOCK = re.compile(r"[0-9]:[0-9]{2}|[0-9]\s*(?:[ap]\.?m\b|noon)", re.I)
 _KIND = re.compile(r"\b(?:lec|lab|dis|rec|sem|tut)[a-z]*\b[.:]?|\b(?:from|at|and)\s*$", re.I)
@@ -42,7 +42,7 @@ def has_times(cell: str) -> bool:
     cell = DATE_RANGE.sub("", cell[:_LONGEST])
     return any(
         _SURE_CLOCK.search(found[0])
-        or re.fullmatch(r"[0-2][0-9][0-5][05]\W+[0-2][0-9][0-5][05]", found[0])
+        or re.fullmatch(r"[0-2]?[0-9][0-5][05]\W+[0-2][0-9][0-5][05]", cell)
         or is_days(cell[: found.start()].strip(_GLUE))
         for found in _RANGE.finditer(cell)
     )

@@ -25,7 +25,7 @@ _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", 
 _WISHES = "choice preference pick rank option priority wish want wanted request requests rating"
 _ABOUT_THE_STUDENT = (
     "name email mail id phone year gpa age timestamp date time duration progress finished status "
-    "ip latitude longitude channel language reference cohort level major program comment note "
+    "ip latitude longitude channel language reference cohort level major minor program comment note "
     "semester term recaptcha response total"
 )
 _BESIDE_THOSE = (
@@ -178,7 +178,9 @@ def _rated(table: Table, position: int, catalogue: Catalogue, values: Values) ->
         if heading in catalogue.names:
             return catalogue.find(heading)
         sections = catalogue.find_within(heading)
-    is_remark = mentions(heading, "comment note why reason")
+    is_remark = mentions(heading, "comment note why reason") or (
+        sections and catalogue.courses[sections[0]].id in table.header
+    )
     if sections is None or (is_remark and not any(map(Numbers.fits, values(position)))):
         return None
     # "Choice - 1" is no rating of a course that happens to be called 1.

@@ -19,11 +19,11 @@ RoleOf = Callable[[str], str | None]
 UNSAVED = "#UNSAVED!"  # stands for a formula that a workbook holds no value for
 _FAULTS = {UNSAVED, "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
 _ROWS_SEARCHED_FOR_HEADER = 50
-_TOTAL = re.compile(r"(?:grand|sub)?[\s_\-]*(?:total|average)s?\s*:?", re.I)
+_TOTAL = re.compile(r"(?:grand|sub)?[\s_\-]*totals?\s*:?|(?-i:Average)", re.I)
 _UNIT = re.compile(r":?-+:?|\([a-z:/. ]+\)|\[[a-z:/. ]+\]")  # or a rule under the header
 _FOOTER = re.compile(
-    r"\W*(?:(?:report|data) )?(?:(?:generated|printed|exported|created|updated|run|prepared)"
-    r"(?::| (?:on|by|at|from|date|[0-9]))|page [0-9]|(?:source|notes?|total[\w ]*|count):|as of "
+    r"\W*(?:(?:report|data) )?(?:(?:generated|printed|exported|created|updated|prepared)"
+    r"(?::| (?:on|by|at|from|date|[0-9]))|run (?:on|by|date)|page [0-9]|(?:source|notes?|total[\w ]*|count):|as of "
     r"|end of (?:report|list|data)|[0-9,]+ (?:rows?|records?)\b|confidential\W*$)",
     re.I,
 )
@@ -168,7 +168,7 @@ def find_table(
                 distinct = {*map(trimmed, cells)} - {""}
                 roles = {*map(role_of, distinct)} - {None}
                 if not roles.isdisjoint(keys):
-                    headers.append((-len(roles), len(distinct) == 1, number))
+                    headers.append((-len(roles), -len(distinct), number))
         except InputError as error:
             unreadable = unreadable or error
         if headers:

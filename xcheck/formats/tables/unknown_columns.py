@@ -92,7 +92,7 @@ def _suspicion(heading: str, values: list[str], read: set[str]) -> tuple[str, ..
         or (mentions(heading, "section") and mostly(values, re.compile(r"\w?[0-9]{0,3}").fullmatch))
     ):
         return "sections", "section"
-    if mentions(heading, "instructor status mode type name title"):
+    if mentions(heading, "instructor status mode type name title grading grade place"):
         return None
     if mostly(values, is_days, 0.8) and (not has_meetings or max(map(len, values)) > 1):
         return "days", "days"
