@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import pytest
 
 import xcheck
@@ -12,6 +14,8 @@ import time
 
 def crash(*_): raise KeyError("typo")
 def nonsense(_): return 7
+def everything(instance): return {"s1": [course["id"] for course in instance["courses"]]}
+def one_course(instance): return len(instance["courses"]) == 1
 def slow(_): time.sleep(60)
 """
 
@@ -84,3 +88,63 @@ def test_paths_are_relative_to_the_claims_file(claims_file, script, workdir):
     result = xcheck.claims(claims_file(f'{keys}; expect = "refuted"', name="sub/claims.toml"))
     assert result.verdict == "holds"
     assert [finding.property for finding in result.findings] == ["charity-ef"]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        'method = "prove"; family.graph = "none"; family.students = 1; negated = true;'
+        'expect = "holds"',
+        'method = "instance"; expect = "fails"; instance.courses = [{ id = "a" }];'
+        'instance.students = [{ id = "s1", cap = 0 }]',
+    ],
+)
+def test_a_witness_must_break_the_property_that_is_named(claims_file, script, keys):
+    keys += f'; allocator = "{script("broken.py", BROKEN)}:everything"'
+    named = [f'{keys}; properties = "{name}"' for name in ("ef1-classic", "feasible")]
+    other, itself = xcheck.claims(claims_file(*named)).claims
+    assert (other.status, other.run.verdict, itself.as_expected) == ("unknown", "unknown", True)
+
+
+@pytest.mark.parametrize(
+    ("method", "statuses"),
+    [
+        ('"prove"; given = ["ef1", "complete"]', ["refuted", "proved", "refuted"]),
+        ('"fuzz"; allocator = "greedy"; examples = 30', ["unknown", "not refuted", "refuted"]),
+    ],
+)
+def test_a_ratio_is_expected_exactly(claims_file, method, statuses):
+    """Both give half of `prop` to whoever ends with one of two courses worth 1 and 3."""
+    family = (
+        'family = { students = 2, courses = 2, cap = "none", graph = "none", utility = "1..3" }'
+    )
+    keys = f'method = {method}; worst = "prop"; {family}; expect = "holds"'
+    result = xcheck.claims(
+        claims_file(*(f"{keys}; ratio = {r}" for r in ('"1/3"', 0.5, 1))), seed=1
+    )
+    assert [claim.status for claim in result.claims] == statuses
+
+
+@pytest.mark.parametrize("method", ['"fuzz"; examples = 40', '"prove"'])
+def test_a_claim_may_carry_an_assumption(claims_file, script, method):
+    keys = (
+        f'method = {method}; allocator = "greedy-phase1"; family.courses = "1..3"; expect = "holds"'
+    )
+    assumed = f'{keys}; assume = "{script("broken.py", BROKEN)}:one_course"'
+    assert xcheck.claims(claims_file(assumed), seed=1).verdict == "holds"
+
+
+def test_a_claim_may_have_known_findings(claims_file):
+    keys = 'method = "fuzz"; allocator = "greedy-phase1"; examples = 200; expect = "holds"'
+    assert xcheck.claims(claims_file(keys), seed=1, out="old").verdict == "fails"
+    [claim] = xcheck.claims(claims_file(f'{keys}; known = "old"'), seed=2).claims
+    assert claim.evidence == "not refuted in 200 samples, but for 1 known finding"
+
+
+@pytest.mark.parametrize("texts", [["same", "same"], ["a", "a", "a (2)", "a"]])
+def test_junit_cases_have_distinct_names(cli, script, texts):
+    keys = f'method = "instance"; expect = "holds"; {TWO_COURSES}'.replace(";", "\n")
+    file = script("same.toml", "".join(f'[[claim]]\ntext = "{one}"\n{keys}\n' for one in texts))
+    assert cli("claims", file, "--junit", "out.xml").exit_code == 0
+    names = [case.get("name") for case in ElementTree.parse("out.xml").iter("testcase")]
+    assert len(set(names)) == len(texts) and set(texts) <= set(names)

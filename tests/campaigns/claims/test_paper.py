@@ -36,7 +36,8 @@ def test_the_audit_comes_out_as_expected(cli, workdir):
     result = cli("claims", "--seed", 1, "--workers", 2, "--json")
     assert (result.exit_code, result.data["verdict"]) == (0, "holds")
     claims = dict(enumerate(result.data["claims"], start=1))
-    assert [n for n, claim in claims.items() if claim["status"] == "proved"] == [1, 3, 17]
+    assert [n for n, claim in claims.items() if claim["status"] == "proved"] == [1, 3, 17, 20, 22]
+    assert claims[22]["worst"]["low"] == "2/3"
     sizes = {
         n: (len(finding["instance"]["students"]), len(finding["instance"]["courses"]))
         for n, claim in claims.items()
