@@ -740,7 +740,7 @@ class Checker:
         except Rejected as error:
             return 1, f"{self.place}{error}"
         except (ValueError, RecursionError, EOFError, zlib.error, gzip.BadGzipFile):
-            return 1 if self.claim else 2, f"{self.place}this is not JSON, or is cut short"
+            return 1 if self.claim else 2, f"{self.place}this line is not JSON, or is cut short"
         except (OSError, MemoryError) as error:
             return 2, f"{self.place}{getattr(error, 'strerror', None) or 'out of memory'}"
         return 0, f"every case holds ({len(self.proved):,} in all), and they cover the family"

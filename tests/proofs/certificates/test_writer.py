@@ -110,6 +110,20 @@ def test_an_unfinished_run_spoils_nothing_and_resumes_with_its_proofs(workdir, m
     assert list((workdir / "out").iterdir()) == []
 
 
+def test_a_link_is_written_through_and_a_full_disk_keeps_the_progress(workdir, monkeypatch):
+    def full(line):
+        raise OSError(28, "No space left on device")
+
+    (workdir / "proof").symlink_to("target")
+    with monkeypatch.context() as patch:
+        patch.setattr(writer, "encoded", full)
+        result = xcheck.hunt(**QUESTION, courses=2, certificate="proof", out="out")
+    assert (result.verdict, "No space left" in result.warnings[0]) == ("unknown", True)
+    result = xcheck.hunt(**QUESTION, courses=2, certificate="proof", out="out")
+    assert result.scope["cases_resumed"] == result.scope["cases"]
+    assert xcheck.verify_certificate("target").verdict == "holds"
+
+
 def test_damaged_progress_starts_afresh(workdir, monkeypatch):
     stopped(monkeypatch, 5, Undecided("no more"))
     next((workdir / "out").iterdir()).write_text("not what it was" * 100)
@@ -128,6 +142,7 @@ def test_what_would_not_verify_is_not_written(fault, workdir, monkeypatch):
     result = xcheck.hunt(**QUESTION, certificate="proof")
     assert (result.verdict, files(workdir)) == ("unknown", [])
     assert result.statement.endswith("No certificate was written.")
+    assert "Proved" not in result.statement
 
 
 @pytest.mark.parametrize(

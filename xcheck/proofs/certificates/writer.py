@@ -41,7 +41,7 @@ class Certificate:
         self._progress: Path | None = None
         self._made_folder = run.out is not None and not run.out.exists()
         if run.out is not None:
-            key = digest(self._claim.line, run.shard, versions(), source_hash())
+            key = digest(self._claim.line, str(self._path), run.shard, versions(), source_hash())
             self._progress = run.out / f"certificate-{key[:16]}.progress"
         self._proofs: sqlite3.Connection | None = None
         self.work: dict[int, Any] = {}  # the summary of each case that an earlier run proved
@@ -61,6 +61,7 @@ class Certificate:
         try:
             self._open().execute("INSERT OR REPLACE INTO proofs VALUES (?, ?, ?)", row)
         except _FAILURES as error:
+            warn(f"proofs are not being saved, so there will be no certificate: {error}")
             self._failure = error
 
     def close(self, *, finished: bool) -> None:
@@ -78,10 +79,16 @@ class Certificate:
         try:
             self._write()
         except _FAILURES as error:
-            if isinstance(error, zlib.error | sqlite3.DatabaseError):
+            if type(error) in (zlib.error, sqlite3.DatabaseError):  # damage, not a full disk
                 self._discard()
-            cause = f"the certificate could not be completed: {error}"
-            result = replace(result, verdict=Verdict.UNKNOWN, undecided=(cause,))
+            cause = f"it could not be completed: {error}"
+            result = replace(
+                result,
+                verdict=Verdict.UNKNOWN,
+                statement=f"This claim is not certified: {self._claim}",
+                undecided=(f"no certificate was written, because {cause}",),
+                scope={**result.scope, "utilities": None},
+            )
             return self._unwritten(result, cause)
         finally:
             self._disconnect()
