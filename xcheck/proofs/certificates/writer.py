@@ -2,19 +2,19 @@
 
 import gzip
 import json
-import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from xcheck import verify
 from xcheck.families.family import Family
 from xcheck.findings.store import digest, versions
 from xcheck.formats.destinations import check_writable
+from xcheck.formats.files import replacing
 from xcheck.model.errors import InputError
 from xcheck.model.results import CampaignResult
 from xcheck.model.verdict import Verdict
@@ -171,15 +171,3 @@ def _claim_of(subject: Subject, family: Family) -> verify.Claim:
         return verify.Claim(claim_line(subject, family))
     except verify.Unreadable as error:
         raise InputError(f"--certificate cannot cover this: {error}") from None
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".xcheck-{os.urandom(8).hex()}.tmp")
-    try:
-        with temporary.open("wb") as stream:
-            yield stream
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
