@@ -33,16 +33,19 @@ class Charity:
         self.enviers = Enviers(instance, self.holdings, deadline)
         self.ideal = [0] * len(instance.students)  # best_i(all courses)
         # Until a course joins the charity, no one's best choice from it can improve. So keep each
-        # student's last choice, and when and with what bundle they last found nothing to gain.
-        self._wishes: list[Wish] = [(0, [])] * len(instance.students)
-        self._wished_at = [0] * len(instance.students)
+        # kind of student's last choice, and when and with what a student last had nothing to gain.
+        self._kind = [0] * len(instance.students)
+        self._wishes: list[Wish] = []
+        self._wished_at = [0] * len(instance.alike_students)
         self._content: dict[int, tuple[int, Bundle]] = {}
         self._unenvied: set[Bundle] = set()
-        for group in instance.alike_students:
+        advance = stage("students' best bundles found", len(instance.students))
+        for kind, group in enumerate(instance.alike_students):
             deadline.check()
-            wish = self._best_of(group[0], self.free(group[0]))
+            self._wishes.append(self._best_of(group[0], self.free(group[0])))
             for student in group:
-                self.ideal[student], self._wishes[student] = wish[0], wish
+                self.ideal[student], self._kind[student] = self._wishes[kind][0], kind
+            advance(len(group))
 
     def free(self, student: int) -> list[int]:
         """The courses with a seat left, perhaps without those worth nothing to the student."""
@@ -123,18 +126,19 @@ class Charity:
             return []
         if courses := self._enough_of_wish(student):
             return courses
-        free, holdings = self.free(student), self.holdings
-        if self._wishes[student][0] > holdings.own[student] or holdings.any_freed(
-            free, since=self._wished_at[student]
-        ):
-            self._wishes[student] = self._best_of(student, free)
-            self._wished_at[student] = holdings.changes
+        free, holdings, kind = self.free(student), self.holdings, self._kind[student]
+        is_stale = holdings.any_freed(free, since=self._wished_at[kind])
+        if is_stale or self._wishes[kind][0] > holdings.own[student]:
+            self._wishes[kind], self._wished_at[kind] = (
+                self._best_of(student, free),
+                holdings.changes,
+            )
         return self._enough_of_wish(student)
 
     def _enough_of_wish(self, student: int) -> list[int]:
         utilities, seats_left = self.instance.students[student].utilities, self.holdings.seats_left
         own, total, courses = self.holdings.own[student], 0, []
-        for course in self._wishes[student][1]:
+        for course in self._wishes[self._kind[student]][1]:
             if not seats_left[course]:
                 break
             courses.append(course)

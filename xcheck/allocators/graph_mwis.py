@@ -28,7 +28,8 @@ def graph_mwis(
         if not room or not candidates:
             continue
         if taken is not best:  # the best so far can only grow, so it needs no bound
-            if value + sum(clique_values(conflicts, utilities, candidates, room)) <= best_value:
+            leaders = clique_leaders(conflicts, candidates, room)
+            if value + sum(map(utilities.__getitem__, leaders)) <= best_value:
                 continue
             deadline.check()
         course, rest = candidates[0], candidates[1:]
@@ -57,11 +58,9 @@ def best_first(utilities: Worth, courses: Iterable[int], ties: Ties) -> list[int
     return wanted
 
 
-def clique_values(
-    conflicts: Sequence[int], utilities: Worth, candidates: list[int], room: int
-) -> list[int]:
-    """Split the candidates into cliques: a bundle gains at most the best course of each."""
-    values = []
+def clique_leaders(conflicts: Sequence[int], candidates: list[int], room: int) -> list[int]:
+    """Split the candidates into cliques: a bundle gains at most the first course of each."""
+    leaders: list[int] = []
     cliques: list[int] = []  # for each, the courses that clash with all of its members
     for course in candidates:
         for index, joinable in enumerate(cliques):
@@ -69,8 +68,8 @@ def clique_values(
                 cliques[index] = joinable & conflicts[course]
                 break
         else:
-            values.append(utilities[course])
+            leaders.append(course)
             cliques.append(conflicts[course])
             if len(cliques) == room:
                 break
-    return values
+    return leaders

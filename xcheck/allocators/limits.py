@@ -1,6 +1,6 @@
 """Which bundles are feasible for a student, as the allocators see it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from xcheck.model.instance import Instance, Student
@@ -59,6 +59,9 @@ class Limits:
                 left = left.after((course,))
                 taken.append(course)
         return taken
+
+    def allows(self, courses: Sequence[int]) -> bool:
+        return len(self.fill(courses)) == len(courses)
 
     def most_of(self, courses: Iterable[int]) -> int:
         """No feasible subset of `courses` has more members than this."""

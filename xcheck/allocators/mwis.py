@@ -26,20 +26,9 @@ def best_subset(
         worth = worth.entries
         courses = filter(worth.__contains__, courses)
     if student.has_quotas:
-        return _within_quotas(Limits.of(instance, student), worth, courses, ties, deadline)
+        return quota_mwis(Limits.of(instance, student), worth, courses, ties, deadline)
     if student.forbidden:
         courses = [course for course in courses if course not in student.forbidden]
     if instance.has_interval_conflicts:
         return interval_mwis(instance.first_spans, worth, courses, student.limit, ties)
     return graph_mwis(instance.conflicts, worth, courses, student.limit, ties, deadline)
-
-
-def _within_quotas(
-    limits: Limits, worth: Worth, courses: Iterable[int], ties: Ties, deadline: Deadline
-) -> tuple[int, Bundle]:
-    instance, courses = limits.instance, limits.addable(courses)
-    if instance.has_interval_conflicts:  # quotas that do not bind cost no exponential search
-        best = interval_mwis(instance.first_spans, worth, courses, limits.most_of(courses), ties)
-        if len(limits.fill(best[1])) == len(best[1]):
-            return best
-    return quota_mwis(limits, worth, courses, ties, deadline)
