@@ -83,3 +83,11 @@ def test_a_wanted_seat_stays_free_only_where_the_guarantee_needs_it(name, part):
                 assert part in flaws(instance, more), seed
                 withheld += 1
     assert withheld or part == "ef1"
+
+
+@pytest.mark.parametrize(("name", "allowed"), [("general", set()), ("high-welfare", {"efx"})])
+def test_a_greedy_first_choice_hides_no_envy(monkeypatch, name, allowed):
+    monkeypatch.setattr("xcheck.allocators.charity._GREEDY_FROM", 1)
+    for seed in range(200):
+        instance = limited(seed, (1, 3), (4, 8))
+        assert flaws(instance, run_built_in(name, instance)) <= allowed, seed

@@ -23,6 +23,9 @@ from xcheck.model.utilities import rated
 IsFair = Callable[[int, Bundle], bool]  # may this student hold this bundle?
 Wish = tuple[int, list[int]]  # a value, and its courses from the best down
 
+_GREEDY_FROM = 12  # free courses; under quotas the best of more is costly, so first choose greedily
+_NOT_THE_BEST = -1  # in place of the time of a choice, so that it always counts as out of date
+
 
 class Charity:
     def __init__(
@@ -126,13 +129,20 @@ class Charity:
             return []
         if courses := self._enough_of_wish(student):
             return courses
-        free, holdings, kind = self.free(student), self.holdings, self._kind[student]
-        is_stale = holdings.any_freed(free, since=self._wished_at[kind])
-        if is_stale or self._wishes[kind][0] > holdings.own[student]:
-            self._wishes[kind], self._wished_at[kind] = (
-                self._best_of(student, free),
-                holdings.changes,
-            )
+        free, own, kind = self.free(student), self.holdings.own[student], self._kind[student]
+        if not (
+            self.holdings.any_freed(free, self._wished_at[kind]) or self._wishes[kind][0] > own
+        ):
+            return []
+        chooser = self.instance.students[student]
+        if chooser.has_quotas and len(free) >= _GREEDY_FROM:
+            ranked = best_first(chooser.utilities, free, FILE_ORDER)
+            courses = Limits.of(self.instance, chooser).fill(ranked)
+            self._wishes[kind], self._wished_at[kind] = (0, courses), _NOT_THE_BEST
+            if courses := self._enough_of_wish(student):
+                return courses
+        self._wishes[kind] = self._best_of(student, free)
+        self._wished_at[kind] = self.holdings.changes
         return self._enough_of_wish(student)
 
     def _enough_of_wish(self, student: int) -> list[int]:

@@ -58,6 +58,8 @@ class Limits:
             if left.admits(course):
                 left = left.after((course,))
                 taken.append(course)
+                if not left.courses:
+                    break
         return taken
 
     def allows(self, courses: Sequence[int]) -> bool:
