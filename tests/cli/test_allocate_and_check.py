@@ -26,7 +26,8 @@ def test_allocate_reports_the_allocation_and_its_summary(cli, star):
         "worst_off_utility": 3,
         "envious_pairs": 1,
     }
-    summary = "Welfare: 7 Seats filled: 3 of 4 Worst off: s2, with 3 Envious pairs: 1"
+    assert result.data["welfare_bound"] == 9
+    summary = "upper bound, 9 Seats filled: 3 of 4 Worst off: s2, with 3 Envious pairs: 1"
     assert summary in flat(cli("allocate", star))
 
 
@@ -163,3 +164,33 @@ def test_umass_is_efx_and_near_the_bound(cli):
 def test_ariel_is_efx(cli):
     result = cli("allocate", DATA / "ariel" / "ariel_5783_input.json", "--property", "efx-cc+")
     assert result.stdout.endswith("holds: the allocation is efx-cc+.\n")
+
+
+def test_chores_are_refused_where_they_have_no_meaning(cli):
+    courses = [{"id": "a", "utility": -1}, {"id": "b", "utility": 2}]
+    Path("mixed.json").write_text(json.dumps({"courses": courses, "students": [{"id": "s"}]}))
+    Path("all.json").write_text('{"s": ["a", "b"]}')
+    for words in (
+        ["allocate", "mixed.json", "--property", "ef1"],
+        ["allocate", "mixed.json", "--property", "ef1", "--allocator", "high-welfare"],
+        ["check", "mixed.json", "all.json"],
+    ):
+        result = cli(*words)
+        assert (result.exit_code, "negative" in result.stderr) == (2, True), words
+    assert cli("check", "mixed.json", "all.json", "--property", "ef1").exit_code == 0
+
+
+def test_a_trace_shows_both_sides_of_an_exchange(cli):
+    students = [
+        {"id": "s1", "cap": 1, "utilities": {"a": 5, "b": 4}},
+        {"id": "s2", "cap": 1, "utilities": {"a": 4}},
+    ]
+    courses = [{"id": "a"}, {"id": "b"}]
+    Path("two.json").write_text(json.dumps({"courses": courses, "students": students}))
+    shown = flat(cli("allocate", "two.json", "--allocator", "high-welfare", "--trace"))
+    steps = (
+        "s1 gives up {a} for an exchange: 5 -> 0.",
+        "s2 takes {a}: 0 -> 4.",
+        "s1 takes {b}: 0 -> 4.",
+    )
+    assert sorted(steps, key=shown.index) == list(steps)
