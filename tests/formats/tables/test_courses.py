@@ -46,6 +46,22 @@ def test_times_under_each_weekday(imported, times):
     assert times(result.instance) == {"a": "M 09:00-10:00", "b": "T 14:00-15:00, W 09:00-09:30"}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Course Section,Meeting Pattern\nENG 101-01 - Prose,MW | 9:00 AM - 9:50 AM",
+        "Section Name,Title,Meeting Patterns\nENG 101-01,Prose,Monday/Wednesday 9:00 AM - 9:50 AM",
+        'Section,Meeting Information\nENG 101-01,"01/13/2031-05/02/2031 Lecture Monday, Wednesday 09:00AM - 09:50AM, Main Hall, Room 101"',
+    ],
+)
+def test_a_section_that_names_its_course(imported, times, text):
+    instance = imported(text).instance
+    assert (times(instance), instance.courses[0].section_of) == (
+        {"ENG 101-01": "MW 09:00-09:50"},
+        "ENG 101",
+    )
+
+
 def test_an_export_without_am_or_pm(imported, times):
     result = imported("course,Day/Time\na,TTh 1:30-2:50\nb,M 12:30-1:50\nc,M 9:00-4:00")
     assert [*times(result.instance).values()] == [
@@ -133,6 +149,9 @@ def test_registrars_systems(imported, times, text):
         ("course,days,time,Mon,Tue,Wed\na,M,9-10am,Y,Y,N", "Tue"),
         ("course,Registration Limit\na,30", "Registration Limit"),
         ("course,x\na,900\nb,1330", "x"),
+        ("course,Timeslot\na,A\nb,A", "Timeslot"),
+        ("course,Zeit\na,Montag 10-12", "Zeit"),
+        ("course,x\na,MWF 9\nb,Monday morning", "x"),
         ("course,Period\na,A\nb,B", "Period"),
         ("course,Room Capacity\na,30", "Room Capacity"),
         ("course,Seats Available\na,30", "Seats Available"),

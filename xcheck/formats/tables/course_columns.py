@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from xcheck.formats.days import parse_days
 from xcheck.formats.tables.columns import IGNORE, require_one_term
-from xcheck.formats.tables.dates import DATE_ROLES, is_date, split_moment
+from xcheck.formats.tables.dates import DATE_RANGE, DATE_ROLES, is_date, split_moment
 from xcheck.formats.tables.headings import COURSE_WORDS, heading_key, mentions, words
 from xcheck.formats.tables.options import NeedsOption, ignoring, option
-from xcheck.formats.tables.patterns import is_days, is_pattern
+from xcheck.formats.tables.patterns import has_times, is_days, is_pattern
 from xcheck.formats.tables.table import Table
 from xcheck.formats.tables.unknown_columns import (
     are_terms,
@@ -70,7 +70,14 @@ def _by_values(role: str, heading: str, values: Sequence[str]) -> str | None:
             return "credits"
         if mostly(values, is_days):
             return "days"
-        return role if mostly(values, lambda one: re.search(r"\d\W*(-|to)", one)) else None
+        return (
+            role
+            if mostly(
+                values,
+                lambda one: has_times(one) or re.match(r"\d+ ?-", one) or DATE_RANGE.match(one),
+            )
+            else None
+        )
     if role in ("seats", "credits") and heading_key(heading) not in (role, "capacity"):
         return role if mostly(values, has_number) else None
     return role
@@ -201,6 +208,9 @@ def _choose_key(table: Table, values: Sequence[Sequence[str]], given: dict[int, 
         if position not in given and all(map(str.isdigit, values[position])):
             del columns["course"]
     role = next((role for role in KEY_ROLES if role in columns), None)
+    sections = values[columns["section"]] if "section" in columns else ()
+    if role in ("crn", "title") and mostly(sections, re.compile(r"[A-Z_]+\W?\d+\w*-").match):
+        role = "section"  # ENG-101-01 names its course too
     if role is None:
         raise NeedsOption("there is no column of courses; name it with --column course=HEADING")
     columns["course"] = columns[role]

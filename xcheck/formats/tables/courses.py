@@ -22,7 +22,6 @@ from xcheck.formats.tables.dated_meetings import (
     clashes,
     with_meetings,
 )
-from xcheck.formats.tables.headings import words
 from xcheck.formats.tables.numbers import Numbers
 from xcheck.formats.tables.options import Options
 from xcheck.formats.tables.schedule import Schedule
@@ -159,7 +158,7 @@ def _needs_section(
 
 
 def _seats(table: Table, cell: str, numbers: Numbers) -> int:
-    if "enrolled" in words(table.header[table.columns["seats"]]):  # Workday's 12/30
+    if "/" in table.header[table.columns["seats"]]:  # Workday's 12/30
         cell = cell.rpartition("/")[2].strip()
     return numbers.count(cell)
 

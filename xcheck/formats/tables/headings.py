@@ -26,7 +26,7 @@ _FULL_WORDS = {
         choice: choices; preference: pref, prefs, preferences, preferred; building: bldg;
         comment: comments; instructor: instructors, instr; week: weeks; rank: ranks, ranking;
         description: descr, desc; weekday: weekdays; location: loc; room: rm; pick: picks;
-        semester: sem; term: trm
+        semester: sem; schedule: sched; term: trm
     """).items()
     for short in shorts
 }
@@ -83,7 +83,7 @@ _OF_A_COURSE = """
         number;
     subject: subject, subject code, subject area, course subject, prefix, department;
     section: section, section number, class section, course section, section code, section id,
-        sequence number;
+        sequence number, section name;
     crn: crn, class number, course reference number, call number;
     term: term, semester, term code, academic period, academic term, quarter, trimester, strm,
         academic year, term description, term name"""
@@ -100,7 +100,8 @@ COURSE_WORDS = Vocabulary(
     session: session, part of term, ptrm, ptrm code, session code, pot;
     seats: seats, capacity, enrollment capacity, max enrollment, enrollment limit, max seats,
         total seats, seat capacity, seat limit, number seats, max students, max capacity,
-        max size, max class size, places, quota, limit, max, size, enrolled capacity;
+        max size, max class size, places, quota, limit, max, size, enrolled capacity,
+        max participants;
     credits: credits, credit hours, units, ects, ects credits, credit points, component units,
         credit units, semester hours, number credits, max units, max credits;
     category: category; utility: utility""")

@@ -25,8 +25,8 @@ _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", 
 _WISHES = "choice preference pick rank option priority wish want wanted request requests rating"
 _ABOUT_THE_STUDENT = (
     "name email mail id phone year gpa age timestamp date time duration progress finished status "
-    "ip latitude longitude channel language reference cohort level major minor program comment note "
-    "semester term recaptcha response total"
+    "ip latitude longitude channel language reference cohort level major minor program "
+    "comment note semester term recaptcha response total"
 )
 _BESIDE_THOSE = (
     "student number of study in seconds type location class graduation q score start end"

@@ -23,7 +23,8 @@ _TOTAL = re.compile(r"(?:grand|sub)?[\s_\-]*totals?\s*:?|(?-i:Average)", re.I)
 _UNIT = re.compile(r":?-+:?|\([a-z:/. ]+\)|\[[a-z:/. ]+\]")  # or a rule under the header
 _FOOTER = re.compile(
     r"\W*(?:(?:report|data) )?(?:(?:generated|printed|exported|created|updated|prepared)"
-    r"(?::| (?:on|by|at|from|date|[0-9]))|run (?:on|by|date)|page [0-9]|(?:source|notes?|total[\w ]*|count):|as of "
+    r"(?::| (?:on|by|at|from|date|[0-9]))|run (?:on|by|date)|page [0-9]"
+    r"|(?:source|notes?|total[\w ]*|count):|as of "
     r"|end of (?:report|list|data)|[0-9,]+ (?:rows?|records?)\b|confidential\W*$)",
     re.I,
 )

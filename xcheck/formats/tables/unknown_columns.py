@@ -32,7 +32,7 @@ _SEATS = (
     "available vacancies remaining"
 )
 _PARTS_OF_A_YEAR = "term semester session week date half block period"
-_TIMES = "time day weekday start end period slot block schedule meeting"
+_TIMES = "time day weekday start end period slot block schedule meeting timeslot pattern when"
 
 
 def mostly(values: Sequence[str], test: Callable[[str], object], share: float = 0.5) -> bool:
@@ -69,6 +69,14 @@ def refuse_if_it_matters(
         warn(f"{table.where}: the times under {name} are not read, such as {shown(timed)}.")
 
 
+def _hints_at_a_time(value: str) -> bool:
+    """As do "MWF 9", "Monday morning" and "Montag 10-12"."""
+    first, _, rest = value.partition(" ")
+    if len(first) > 1 and is_days(first) and (len(first) > 5 or re.match(r"\d\d?(?!\d)", rest)):
+        return True
+    return re.fullmatch(r"(?:[89]|1[0-9]) ?- ?(?:9|1[0-9]|2[0-2])", rest) is not None
+
+
 def _suspicion(heading: str, values: list[str], read: set[str]) -> tuple[str, ...] | None:
     """What an unknown column looks like, and then the roles that could read it."""
     has_meetings, has_dates = (not read.isdisjoint(one) for one in (MEETING_FIELDS, DATE_ROLES))
@@ -98,6 +106,8 @@ def _suspicion(heading: str, values: list[str], read: set[str]) -> tuple[str, ..
         return "days", "days"
     if not has_meetings and mostly(values, _MILITARY_TIME.fullmatch, 1):
         return "times", "start", "end"
+    if not has_meetings and mostly(values, _hints_at_a_time):
+        return "days or times", *MEETING_FIELDS
     if mentions(heading, _TIMES) and ("days" not in read or mostly(values, has_number)):
         return "days or times", *MEETING_FIELDS
     return None
