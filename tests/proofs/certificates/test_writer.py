@@ -166,14 +166,19 @@ def test_with_no_proof_over_the_reals_there_is_no_file(question, verdict, workdi
         ("hunt", {"properties": "max-nash"}),
         ("hunt", {"properties": lambda instance, allocation: True}),
         ("hunt", {"assume": lambda instance: True}),
-        ("hunt", {"worst": "mms"}),
         ("hunt", {"courses": "1..17"}),
         ("hunt", {"certificate": "."}),
         ("prove", {"allocator": "greedy"}),
-        ("prove", {"given": "ef1", "worst": "mms"}),
     ],
 )
 def test_what_cannot_be_certified_is_refused_at_once(job, question, workdir):
     with pytest.raises(InputError, match=r"certificate|a folder"):
         getattr(xcheck, job)(**{"certificate": "proof", "out": "out", **question})
     assert files(workdir) == []
+
+
+def test_a_worst_ratio_is_certified_as_its_factor(workdir):
+    family = {"students": 2, "courses": 3, "cap": "none", "graph": "none"}
+    xcheck.prove(given=["ef1", "complete"], worst="mms", certificate="proof", **family)
+    checked = xcheck.verify_certificate("proof")
+    assert (checked.verdict, checked.claim["properties"]) == ("holds", ["1/2-mms"])
