@@ -42,7 +42,7 @@ def has_times(cell: str) -> bool:
     cell = DATE_RANGE.sub("", cell[:_LONGEST])
     return any(
         _SURE_CLOCK.search(found[0])
-        or re.fullmatch(r"[0-2]?[0-9][0-5][05]\W+[0-2][0-9][0-5][05]", cell)
+        or re.fullmatch(r"(?:[0-2][0-9]|[7-9])[0-5][05]\W+[0-2][0-9][0-5][05]", cell)
         or is_days(cell[: found.start()].strip(_GLUE))
         for found in _RANGE.finditer(cell)
     )
