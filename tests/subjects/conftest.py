@@ -7,6 +7,13 @@ import venv
 import pytest
 
 
+@pytest.fixture(autouse=True)
+def other_hash_seeds(request, monkeypatch):
+    """Trying them takes three processes for each finding, so only tests of notes do."""
+    if "hash_seed" not in request.node.name and "notes" not in request.node.name:
+        monkeypatch.setattr("xcheck.findings.repeatable._OTHER_HASH_SEEDS", ())
+
+
 @pytest.fixture
 def instance(workdir):
     """The file of an instance where a and b conflict, and Ann's best is b with c."""

@@ -50,7 +50,8 @@ def main() -> None:
         elif "symbolic" in request:
             from .twin_run import twin_run
 
-            send({"value": twin_run(partial(attempt, function), **request["symbolic"])})
+            call: partial[Any] = partial(attempt, function)
+            send({"value": twin_run(call, **request["symbolic"])})
         else:
             send({"value": {read: reads.state_of(read) for read in request["states"]}})
 
