@@ -39,7 +39,7 @@ THEOREMS = {
         ["ef1", "complete"], "Fraction(u[c], v[c])", "Fraction(-u[c], v[c])"
     ),
     "highest_relative_bid": Theorem(["pareto"], "u / total", "u // total"),
-    "moving_knife": Theorem(["prop1", "complete"], "values()) / n", "values()) / n / n"),
+    "moving_knife": Theorem(["prop1", "complete"], "values()) / n", "values())"),
     "cut_and_choose": Theorem(["mms", "complete"], "ids) / 2", "ids) / 3"),
     "double_round_robin": Theorem(
         ["ef1", "complete"], "students[::-1]", "students", {"utility": "-100..100"}
@@ -53,8 +53,8 @@ def attempt(name: str, *, faulty: bool, **options: object) -> xcheck.CampaignRes
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, SOURCE.name)
         file.write_text(text.replace(theorem.right, theorem.wrong) if faulty else text)
-        family = SIZES | (theorem.family or {}) | options
-        return xcheck.prove(f"{file}:{name}", theorem.properties, **family)
+        claim = {"properties": theorem.properties, **SIZES, **(theorem.family or {}), **options}
+        return xcheck.prove(f"{file}:{name}", **claim)
 
 
 def textbook() -> Iterator[str]:

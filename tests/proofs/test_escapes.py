@@ -16,16 +16,19 @@ SIZES = {"students": 1, "courses": 2, "cap": 1, "graph": "none", "python": PYTHO
 TEMPLATE = """\
 {top}
 def allocate(instance):
-    utilities = instance["students"][0]["utilities"]
-    a, b = utilities["a"], utilities["b"]
+    [student], [course, _] = instance["students"], instance["courses"]
+    utilities = student["utilities"]
+    (x, a), (y, b) = utilities.items()
     wrong = False
 {body}
-    return {{"s1": [] if wrong else ["a" if a >= b else "b"]}}
+    return {{student["id"]: [] if wrong else [x if a >= b else y]}}
 """
 
 
 @pytest.fixture
-def prove(script):
+def prove(script, monkeypatch, unshrunk):
+    monkeypatch.setattr("xcheck.proofs.plain_runs._STYLES", 2)
+
     def prove(body, top="", **options):
         named = set(re.findall(r"\b(\w+)\.\w", top + "\n" + body)) & sys.stdlib_module_names
         top = "".join(f"import {name}\n" for name in sorted(named)) + top
@@ -46,54 +49,40 @@ def assert_blames(result, workdir, text, reason=""):
 
 
 ESCAPES = {
-    "int(a)": "int()",
-    "float(a)": "float()",
-    "{a: 1}": "hashed",
     "a in {1, 2}": "hashed",
-    "a * b": "product",
-    "a ** 2": "power",
-    "a / (b + 1)": "division",
-    "1 / (b + 1)": "division",
-    "a / 3": "round",
-    "a + 0.1": "round",
-    "a // 2": "//",
-    "a % 2": "%",
+    "a ** 0.5": "root",
+    "2 ** a": "exponent",
     "a & 1": "bit",
-    "round(a)": "rounded",
-    "str(a)": "text",
     "f'{a:5}'": "text",
-    "'%d' % a": "",
-    "repr(utilities)": "text",
     "json.dumps(utilities)": "part",
-    "json.dumps(utilities, default=str)": "",
     "pickle.dumps(a)": "pickled",
-    "struct.pack('q', a)": "index",
-    "type(a)": "type()",
     "list(map(type, [a]))": "type()",
     "id(a)": "id()",
-    "a is b": "`is`",
-    "a is utilities['b']": "`is`",
+    "a is utilities[y]": "`is`",
     "([0] * 2000)[a]": "index",
-    "range(a)": "index",
-    "[0] * a": "multiplied",
-    "math.sqrt(a)": "float()",
-    "math.floor(a)": "rounded",
-    "math.gcd(a, b)": "index",
-    "math.fsum([a, b])": "float()",
-    "statistics.mean([a, b])": "",
-    "fractions.Fraction(a)": "",
+    "[0] * a": "count",
+    "math.sqrt(a)": "compiled",
+    "math.log(a + 1) * 0.3": "logarithm",
     "decimal.Decimal(a)": "part",
     "a.bit_length()": "bit_length",
-    "random.random()": "random",
-    "random.Random().choice('ab')": "random",
     "collections.defaultdict(random.random)['a']": "random",
+    "random.getrandbits(1)": "random",
     "uuid.uuid4()": "random",
     "time.time()": "clock",
-    "datetime.datetime.now()": "clock",
     "open(__file__).close()": "file",
     "sys.settrace(None)": "followed",
     "print(a, file=io.StringIO())": "text",
     "print({'0': 0}.get(str(a)))": "text",
+    "x[0]": "inside an id",
+    "x.lower()": "inside an id",
+    "f'{x}#1'": "inside an id",
+    "''.join([x, y])": "part",
+    "x is y": "`is`",
+    "x == 'art'": "compared with the text 'art'",
+    "x in {'art', 'law'}": "compared with the text 'art'",
+    "x < student['id']": "order",
+    "course.get('meetings')": "meetings",
+    "{**course}.get('meetings')": "meetings",
 }
 
 
@@ -105,9 +94,15 @@ def test_an_escape_is_unknown_with_its_line_even_if_errors_are_caught(prove, wor
 
 @pytest.mark.skipif(PYTHON is not None, reason="that interpreter may lack NumPy")
 @pytest.mark.parametrize(
-    "code", ["np.array([a, b])", "np.int64(1) + a", "np.random.rand()", "RNG.random()"]
+    "code",
+    [
+        "np.array([a, b], np.int16)",
+        "np.median(np.array([a, b]))",
+        "np.random.rand()",
+        "RNG.random()",
+    ],
 )
-def test_numpy_is_an_escape(prove, workdir, code):
+def test_numpy_can_escape(prove, workdir, code):
     result = prove(f"{code}  # here", "import numpy as np\nRNG = np.random.default_rng(0)")
     assert_blames(result, workdir, "# here")
 
@@ -118,6 +113,8 @@ def test_numpy_is_an_escape(prove, workdir, code):
         "wrong = a * (type(a) is int) == 777  # here",
         "wrong = a * {int: 1}.get(type(a), 0) == 777  # here",
         "wrong = str(a) == '777'  # here",
+        "wrong = x.endswith('777')  # here",
+        "while random.randrange(2) < 1:  # here\n    pass",
         "with contextlib.redirect_stdout(io.StringIO()) as out:\n"
         "    print(a)  # here\n"
         "wrong = out.getvalue() == '777\\n'",
@@ -129,9 +126,15 @@ def test_a_rare_fault_behind_an_escape_is_not_proved_away(prove, workdir, body):
 
 
 def test_a_real_counterexample_outranks_an_escape(prove):
-    (finding,) = prove("wrong = int(a) * b > 3").findings
+    (finding,) = prove("wrong = math.sqrt(a) * b > 3").findings
     a, b = finding.instance.students[0].utilities
-    assert (finding.property, a * b > 3) == ("charity-ef", True)
+    assert (finding.property, a**0.5 * b > 3) == ("charity-ef", True)
+
+
+@pytest.mark.parametrize("test", ["y == 'art'", "y in {'art', 'law'}", "y in PRIORITY"])
+def test_an_id_that_the_code_names_is_tried(prove, test):
+    (finding,) = prove(f"wrong = {test}", "PRIORITY = {'art': 1}").findings
+    assert finding.instance.courses[1].id == "art"
 
 
 STATE = {
@@ -188,7 +191,8 @@ def test_a_cache_that_ignores_the_utilities_is_not_proved(prove):
         "    a: int = dataclasses.field(compare=False)\n"
         "@functools.lru_cache(None)\ndef is_rare(key):\n    return key.a == 777"
     )
-    assert prove("wrong = is_rare(Key(a))", top).verdict is Verdict.UNKNOWN
+    assert "`is_rare`" in prove("is_rare(Key(a))", top).undecided[0]
+    assert prove("wrong = is_rare(Key(a))", top).verdict is Verdict.FAILS
 
 
 ORDINARY = [
@@ -199,31 +203,48 @@ ORDINARY = [
     "abs(a - b) < 0",
     "3 * a - a * 2 != a or 0.5 * a + a / 2 != a or fractions.Fraction(1, 3) * a * 3 != a",
     "not -math.inf < a < float('inf') or (a > 0.5) != bool(a)",
-    "copy.deepcopy(instance)['students'][0]['utilities']['a'] != copy.copy(a)",
+    "copy.deepcopy(instance)['students'][0]['utilities'][x] != copy.copy(a)",
     "not isinstance(a, int) or isinstance(a, (bool, float)) or isinstance(a / 2, numbers.Integral)",
     "a is None or any(one is not instance['students'] for one in []) or utilities is instance",
     "list(itertools.accumulate([a, b]))[-1] != functools.reduce(operator.add, [b, a])",
     "collections.Counter(utilities).most_common(1)[0][1] < a",
     "random.Random(1).random() > 1 or random.seed(1) or random.random() > 1",
+    "a // 2 * 2 + a % 2 != a or int(a / 2) != math.floor(a / 2) or float(a) != round(a)",
+    "fractions.Fraction(a, b + 1) * (b + 1) != a or (a - b) ** 2 < 0",
+    "math.isinf(a) or not math.isclose(a, a) or statistics.mean([a, b]) > math.fsum([a, b])",
+    "str(x) != x or x == y or not isinstance(x, str) or dict(course)['id'] not in {x}",
+    "course.get('credits', 1) != 1 or 'start_date' in course or student.get('credit_cap')",
 ]
 
 
 def test_ordinary_code_is_proved(prove):
     result = prove("\n".join(f"wrong = wrong or {code}" for code in ORDINARY))
     assert result.verdict is Verdict.HOLDS, result.undecided or result.findings
+    assert "exact arithmetic" not in result.statement
+
+
+def test_a_proof_that_takes_floating_point_as_exact_says_so(prove):
+    result = prove("wrong = a / (a + b + 1) > 1 + 1e-9 or math.log(a + 2) < math.log1p(a)")
+    assert result.verdict is Verdict.HOLDS, result.undecided
+    assert "in exact arithmetic: the code's floating point (mine.py:8)" in result.statement
+    assert result.scope["utilities"] == "range"
+
+
+def test_a_fault_of_rounding_alone_is_found_by_plain_runs(prove):
+    assert prove("wrong = (a + 1) * 0.1 * 3 != (a + 1) * 0.3").verdict is Verdict.FAILS
 
 
 def test_constants_classes_caches_imports_and_printing_are_proved(prove):
     top = (
         "logger = logging.getLogger(__name__)\nlogging.basicConfig(level=logging.DEBUG)\n"
-        "TABLE = {'a': [1, 2.5], 'b': {3}}\nSide = enum.Enum('Side', 'LEFT RIGHT')\n"
+        "TABLE = {'p': [1, 2.5], 'q': {3}}\nSide = enum.Enum('Side', 'LEFT RIGHT')\n"
         "@dataclasses.dataclass(order=True)\nclass Bid:\n    value: int\n    side: Side = None\n"
         "@functools.lru_cache(8)\ndef subsets(ids):\n"
         "    return list(itertools.combinations(ids, 1))"
     )
     body = (
         "import colorsys\nbid = max(Bid(a), Bid(b + 0), key=lambda one: one.value)\n"
-        "print('best', bid, f'{a} of {sum(utilities.values())}',\n      file=sys.stderr)\n"
+        "print('best', bid, f'{x}: {a} of {sum(utilities.values())}',\n      file=sys.stderr)\n"
         "logger.debug('%s and %s', a, b)\n"
         "wrong = len(subsets(tuple(utilities))) != len(TABLE) or bid.side is Side.LEFT"
     )
@@ -232,14 +253,18 @@ def test_constants_classes_caches_imports_and_printing_are_proved(prove):
 
 
 @pytest.mark.parametrize(
-    ("test", "utilities"),
+    "test",
     [
-        ("isinstance(a, int) and a == 777", (777, 0)),
-        ("776.5 < a < 777.5", (777, 0)),
-        ("a / 4 == 194.25 and abs(b - a) == 0", (777, 777)),
-        ("heapq.nsmallest(1, [a, b]) == [777]", (777, 777)),
+        "isinstance(a, int) and a == 777",
+        "776.5 < a < 777.5",
+        "a / 4 == 194.25 and abs(b - a) == 0",
+        "heapq.nsmallest(1, [a, b]) == [777]",
+        "a * b == 777 * 5 and b == 5",
+        "a // 100 == 7 and a % 100 == 77",
+        "b and fractions.Fraction(a, b) == fractions.Fraction(777, 787)",
+        "random.randrange(5) == 3 and random.choice([a, b, 0]) == 777 and not a",
     ],
 )
-def test_a_rare_fault_in_ordinary_code_is_found(prove, test, utilities):
+def test_a_rare_fault_in_ordinary_code_is_found(prove, test):
     (finding,) = prove(f"wrong = {test}").findings
-    assert finding.instance.students[0].utilities == utilities
+    assert 777 in finding.instance.students[0].utilities

@@ -3,70 +3,64 @@ import random
 import pytest
 
 from tests.proofs.by_trial import points_of
-from xcheck.engines.cpsat.points import PointSearch, find_point, meets
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Undecided
-from xcheck.model.linear import Box, opposite
+from xcheck.model.linear import Box
 from xcheck.proofs import oracle
+from xcheck.proofs.path_solver import PathSolver, Refutation, negation, terms_of
+from xcheck.subjects.guest.quotients import evaluate
 
-BOX = Box(3, 1, 6)
-
-
-def constraint(rng):
-    return tuple(rng.randint(-2, 2) for _ in range(BOX.size)), rng.randint(-3, 3)
-
-
-def solutions(constraints):
-    return [point for point in points_of(BOX) if all(meets(point, one) for one in constraints)]
+BOX = Box(3, -2, 3)
+HALF = ((((0,), 1), ((1,), 1)), (((), 2),))  # the floor of (x0 + x1) / 2
+RATIO = ((((2,), 3),), (((1,), 1),))  # the floor of 3 x2 / x1
 
 
-def test_a_box_settles_just_what_all_its_points_agree_on():
-    rng = random.Random(0)
-    for one in (constraint(rng) for _ in range(200)):
-        count = len(solutions([one]))
-        assert BOX.settles(one) is {0: False, 6**3: True}.get(count)
-        assert len(solutions([opposite(one)])) == 6**3 - count
+def linear(rng):
+    return (rng.choice([-2, 1]), rng.randint(-2, 2), rng.randint(-2, 2)), rng.randint(-3, 3)
 
 
-@pytest.mark.parametrize("scale", [1, 2**62], ids=["small", "past 64 bits"])
-def test_every_possible_turning_is_found_whatever_is_remembered(monkeypatch, scale):
-    if scale == 1:  # with few points it needs the solver, and has to forget
-        monkeypatch.setattr(oracle, "_SEEDS", 2)
-        monkeypatch.setattr(oracle, "_MOST_POINTS", 6)
+def huge(rng):
+    row, bound = linear(rng)
+    return tuple(2**62 * one for one in row), 2**62 * bound
+
+
+def polynomial(rng):
+    monomials = rng.sample([(0,), (0, 1), (2, 2), (1, 2), (HALF,), (RATIO,)], 2)
+    return tuple((one, rng.choice([-2, -1, 1])) for one in monomials), rng.randint(-3, 3)
+
+
+def meets(point, condition):
+    return evaluate(terms_of(condition), point) >= condition[1]
+
+
+def solutions(conditions):
+    return [point for point in points_of(BOX) if all(meets(point, one) for one in conditions)]
+
+
+@pytest.mark.parametrize("condition", [linear, huge, polynomial])
+def test_every_possible_branch_is_found_whatever_is_remembered(monkeypatch, condition):
+    monkeypatch.setattr(oracle, "_SEEDS", 2)  # so that it needs the solver, and has to forget
+    monkeypatch.setattr(oracle, "_MOST_POINTS", 6)
     rng, asked = random.Random(1), oracle.Oracle(BOX)
-    pool = [constraint(rng) for _ in range(12)]
-    pool = [(tuple(scale * c for c in row), scale * bound) for row, bound in pool]
-    pool = [one for one in pool if BOX.settles(one) is None]
-    for _ in range(80 if scale == 1 else 20):
-        point = tuple(rng.randint(1, 6) for _ in range(3))
-        path = [one if meets(point, one) else opposite(one) for one in rng.sample(pool, 6)]
-        branches = [[*path[:at], opposite(path[at])] for at in range(6)]
+    pool = [condition(rng) for _ in range(12)]
+    for _ in range(12):
+        point = tuple(rng.randint(-2, 3) for _ in range(3))
+        path = [one if meets(point, one) else negation(one) for one in rng.sample(pool, 6)]
+        branches = [[*path[:at], negation(path[at])] for at in range(6)]
         possible = [branch for branch in branches if solutions(branch)]
-        try:
-            found = list(asked.other_branches(asked.numbered(path), 0, NEVER))
-        except Undecided:
-            assert scale > 1 and possible != branches  # CP-SAT abstains
-            continue
+        found = list(asked.other_branches(asked.numbered(path), 0, NEVER))
         assert [numbers for _, numbers in found] == list(map(asked.numbered, possible))
         assert all(one in solutions(b) for (one, _), b in zip(found, possible, strict=True))
 
 
-def test_a_search_among_ways_agrees_with_trying_every_point():
-    rng, answers = random.Random(2), set()
-    for _ in range(60):
-        search, left = PointSearch(BOX), set(points_of(BOX))
-        for _ in range(4):
-            ways = [[constraint(rng) for _ in range(rng.randint(1, 3))] for _ in range(2)]
-            search.require_one_of(ways)
-            left &= {point for way in ways for point in solutions(way)}
-        point = search.find(NEVER)
-        assert point in left if left else point is None
-        answers.add(point is None)
-    assert answers == {True, False}
+def test_a_refutation_says_whether_it_needs_the_range():
+    find = PathSolver(Box(2, 0, 9), ()).find
+    assert find([((1, -1), 1), ((-1, 0), 0)], NEVER) == Refutation(False, is_nonlinear=False)
+    assert find([((1, -1), 10)], NEVER) == Refutation(True, is_nonlinear=False)
+    assert find([((((0, 1), -1),), 1)], NEVER) == Refutation(False, is_nonlinear=True)
+    assert find([((((0, 1), 1),), 82)], NEVER) == Refutation(True, is_nonlinear=True)
 
 
 def test_a_limit_is_never_read_as_no_point():
     with pytest.raises(Undecided):
-        find_point(BOX, [((1, 0, 0), 7)], Deadline.after(0))
-    with pytest.raises(Undecided, match="exact range"):
-        find_point(BOX, [((2**60, 1, 0), 7)], NEVER)
+        PathSolver(BOX, ()).find([((1, 0, 0), 7)], Deadline.after(0))

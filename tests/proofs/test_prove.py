@@ -12,6 +12,8 @@ from xcheck.model.deadline import NEVER
 from xcheck.model.errors import Undecided
 from xcheck.proofs import paths
 from xcheck.proofs.settled import Case
+from xcheck.proofs.tracing import Trace
+from xcheck.proofs.variants import Variant
 from xcheck.properties.checker import audit
 from xcheck.subjects.running import hosting
 from xcheck.subjects.subject import subject_of
@@ -48,7 +50,24 @@ CODE = """
         return max(own) - min(own) < 2 or len(instance["courses"]) < 3
 
     def rounding(instance, allocation):
-        return int(values(instance, allocation)[0]) >= 0
+        return values(instance, allocation)[0] ** 0.5 >= 0
+
+    def modest(instance, allocation):
+        for student, own in zip(instance["students"], values(instance, allocation)):
+            assert own < 500, f"{student['id']} has {own} from {', '.join(allocation[student['id']])}"
+        return True
+
+    def ordered(instance):
+        rows = [list(student["utilities"].values()) for student in instance["students"]]
+        assert all(row == sorted(row) for row in rows), f"out of order: {rows}"
+        return True
+
+    def never(instance):
+        return any(u < 0 for s in instance["students"] for u in s["utilities"].values())
+
+    def last_first(instance):
+        ids, students = [course["id"] for course in instance["courses"]][::-1], instance["students"]
+        return {one["id"]: ids[k :: len(students)] for k, one in enumerate(students)}
 
     def broken(instance, allocation):
         return 1 / 0
@@ -62,7 +81,7 @@ def mine(script):
     return runpy.run_path(script("mine.py", CODE))
 
 
-def test_a_fault_on_one_plane_is_found_where_fuzzing_misses_it(mine):
+def test_a_fault_on_one_plane_is_found_where_fuzzing_misses_it(mine, unshrunk):
     sizes = {"students": 2, "courses": 3, "utility": "0..1000", "identical": True, **FREE}
     assert xcheck.fuzz("mine.py:planted", seed=1, examples=1_000, **sizes).verdict is Verdict.HOLDS
     (finding,) = xcheck.prove("mine.py:planted", **sizes).findings
@@ -87,6 +106,15 @@ def test_a_fault_on_one_plane_is_found_where_fuzzing_misses_it(mine):
         ("mine.py:turns", "ef1-cc+", {"utility": "0..1", **FREE}, True),
         ("mine.py:turns", "ef1", SAME, False),
         ("mine.py:tied", "ef1-cc+", {**SAME, **FREE}, False),
+        ("mine.py:turns", "max-nash", {"students": "1..2", "courses": 2, **FREE}, False),
+        ("mine.py:turns", "ef1", {"courses": "1..2", "utility": "-1..1", **FREE}, False),
+        (
+            "greedy",
+            "ef1-cc+",
+            {"courses": 2, "credits": "1..2", "credit_cap": 2, **SAME, **FREE},
+            True,
+        ),
+        ("mine.py:turns", "feasible", {"categories": 2, "category_cap": 1, **SAME, **FREE}, False),
         ("greedy", "mine.py:balanced", {**SAME, **FREE}, True),
         ("greedy", "mine.py:close", SAME, False),
         ("mine.py:turns", "mine.py:close", {**SAME, **FREE}, False),
@@ -122,7 +150,9 @@ def test_the_paths_are_those_that_all_utility_vectors_take():
     subject = subject_of("greedy")
     for shape in every_shape(students=2, courses=3, utility="0..4", cap=2, **SAME):
         case = Case(0, shape, subject, NEVER)
-        traces = [paths.trace_allocator(case, one, shape.at(one)) for one in points_of(shape.box)]
+        traces = [Trace(case, Variant(shape), point) for point in points_of(shape.box)]
+        for trace in traces:
+            trace.allocation(shape.at(trace.point))
         assert paths.prove_case(case).work == len({tuple(one.constraints) for one in traces})
 
 
@@ -133,7 +163,55 @@ def test_a_proof_states_its_scope(cli):
     assert (scope["students"], scope["utility"], scope["identical"]) == ("1..2", "0..1000", True)
     assert scope["patterns"] == 1 + 2 + 6
     assert scope["cases"] == scope["cases_settled"] == 2 * (1 * 2 + 2 * 4 + 6 * 8)
-    assert "exact times (no equal ends)" in scope["not_varied"]
+    assert (scope["utilities"], scope["not_varied"][-1]) == ("integers", "the rule for ties")
+
+
+def test_a_proof_that_needs_the_range_says_so(mine):
+    result = xcheck.prove("mine.py:turns", "mine.py:modest", courses=2, utility="0..249", **FREE)
+    assert (result.verdict, result.scope["utilities"]) == (Verdict.HOLDS, "range")
+    assert "whole utilities in that range" in result.statement
+
+
+def test_an_assumption_limits_the_instances_whatever_its_message(mine, unshrunk):
+    sizes = {"students": 2, "courses": 3, **FREE}
+    assert xcheck.prove("mine.py:last_first", "ef1", **sizes).verdict is Verdict.FAILS
+    result = xcheck.prove("mine.py:last_first", "ef1", assume="mine.py:ordered", **sizes)
+    assert result.verdict is Verdict.HOLDS and "that meets mine.py:ordered" in result.statement
+    (finding,) = xcheck.prove(
+        "mine.py:last_first", "ef", assume="mine.py:ordered", **sizes
+    ).findings
+    assert mine["ordered"](xcheck.plain_form(finding.instance))
+
+
+def test_an_assumption_that_nothing_meets_proves_nothing(mine):
+    result = xcheck.prove(assume="mine.py:never", courses=2)
+    assert result.verdict is Verdict.UNKNOWN and "no instance" in result.undecided[0]
+
+
+def test_equal_totals_limit_the_instances(mine, unshrunk, script):
+    script(
+        "sums.py",
+        "def equal(instance, allocation):\n    a, b = instance['students']\n"
+        "    return sum(a['utilities'].values()) == sum(b['utilities'].values())",
+    )
+    for equal, verdict in ((True, Verdict.HOLDS), (False, Verdict.FAILS)):
+        sizes = {"students": 2, "courses": 2, "equal_totals": equal, **FREE}
+        assert xcheck.prove("mine.py:turns", "sums.py:equal", **sizes).verdict is verdict
+
+
+@pytest.mark.parametrize(
+    ("utility", "verdict"), [("0..9", "holds"), ("-9..0", "holds"), ("-9..9", "fails")]
+)
+def test_round_robin_is_ef1_for_goods_and_for_chores_but_not_for_a_mix(
+    mine, unshrunk, utility, verdict
+):
+    sizes = {"students": 2, "courses": "1..3", "utility": utility, **FREE}
+    assert xcheck.prove("mine.py:turns", "ef1", **sizes).verdict == verdict
+
+
+def test_a_built_in_allocator_is_refused_for_chores():
+    with pytest.raises(xcheck.InputError, match="chores"):
+        xcheck.prove(utility="-1..1")
 
 
 @pytest.mark.parametrize("graph", ["any", "none"])
@@ -156,7 +234,7 @@ def test_a_rare_crash_is_found(mine):
     assert (finding.kind, finding.instance.students[0].utilities) == ("crash", (901, 0))
 
 
-@pytest.mark.parametrize(("name", "why"), [("rounding", "int()"), ("broken", "ZeroDivisionError")])
+@pytest.mark.parametrize(("name", "why"), [("rounding", "root"), ("broken", "ZeroDivisionError")])
 def test_a_property_that_cannot_be_followed_is_unknown(mine, name, why):
     result = xcheck.prove("greedy", f"mine.py:{name}", students=1, courses=1, cap=1)
     assert (result.verdict, why in result.undecided[0]) == (Verdict.UNKNOWN, True)
@@ -164,10 +242,10 @@ def test_a_property_that_cannot_be_followed_is_unknown(mine, name, why):
 
 @pytest.mark.parametrize("error", [Undecided("no answer"), RuntimeError("no answer")], ids=repr)
 def test_a_solver_that_gives_no_answer_leaves_the_proof_unknown(monkeypatch, error):
-    def solve(*_, **__):
+    def check(*_):
         raise error
 
-    monkeypatch.setattr("xcheck.engines.cpsat.points.solve", solve)
+    monkeypatch.setattr("xcheck.proofs.path_solver._check", check)
     paths._shared_oracle.cache_clear()
     result = xcheck.prove(courses=3)
     assert (result.verdict, "no answer" in result.undecided[0]) == (Verdict.UNKNOWN, True)

@@ -29,13 +29,13 @@ class NashConditions:
             for served in combinations(everyone, count):
                 rest = [own[i] for i in everyone if i not in served and own[i].top]
                 at_zero = [negation(condition_for(value, self._size)) for value in rest]
-                less = _product([own[i] for i in served]).negated()
+                ours = _product([own[i] for i in served])
                 for rival in self._rivals:
                     self._deadline.check()
                     for more in combinations(rival, count + 1):
                         yield [*at_zero, *(condition_for(value, self._size) for value in more)]
                     for equal in combinations(rival, count):
-                        if (excess := _product(equal).plus(less)).top:
+                        if (excess := _product(equal).minus(ours)).top:
                             yield [*at_zero, condition_for(excess, self._size)]
 
     @cached_property

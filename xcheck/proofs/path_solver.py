@@ -16,7 +16,9 @@ from xcheck.subjects.guest.quotients import Terms, evaluate
 Condition = tuple[tuple[Any, ...], int]  # a coefficient for each unknown, or Terms; and a bound
 
 _LINEAR_SECONDS = 60.0
-_NONLINEAR_SECONDS = (0.2, 2.0, 10.0)  # each method gets the first, then each the next
+# Seconds for each method, and how far from 0 a search bit by bit goes.
+_NONLINEAR_TURNS = ((0.3, 15), (1.0, 1023), (3.0, 15), (10.0, 1023))
+_BIT_BY_BIT = ["nla2bv", "simplify", "bit-blast", "sat"]
 _UNBOUNDED_EFFORT = 200_000  # in Z3's own units, which do not depend on the machine
 _SLICE = 1.0  # seconds, since Ctrl-C has to wait for Z3
 
@@ -90,34 +92,45 @@ class PathSolver:
             solver.pop()
 
     def _find_nonlinear(self, demands: list[Condition], deadline: Deadline) -> Point | Refutation:
-        """Over the reals Z3 has a complete method, and what it refutes no integers meet."""
+        """No one method settles these, so each has a turn, and then a longer one."""
         whole = [*self._signs, *self._range, *(_at_least(*one) for one in demands)]
-        tries_reals = not any("(div " in one for one in whole)
         real = [*self._signs, *(_at_least(*one, real=True) for one in demands)]
-        for seconds in _NONLINEAR_SECONDS:
-            if tries_reals:
-                solver = self._solver(
-                    z3.Tactic("qfnra-nlsat", self._context).solver(), "Real", real
-                )
-                answer = _check(solver, seconds, deadline)
+        tries_reals = not any("(div " in one for one in whole)
+        for seconds, reach in _NONLINEAR_TURNS:
+            if tries_reals:  # a complete method, and what it refutes no integers meet
+                answer, values = self._ask(["qfnra-nlsat"], z3.Real, real, seconds, deadline)
                 if answer == z3.unsat:
                     return Refutation(needs_range=False, is_nonlinear=True)
-                if answer == z3.sat:
-                    tries_reals = False
-                    for point in self._scaled(self._values(solver, z3.Real)):
-                        if self._meets(point, demands):
-                            return point
-            solver = self._solver(z3.SimpleSolver(ctx=self._context), "Int", whole)
-            answer = _check(solver, seconds, deadline)
-            if answer == z3.sat:
-                return tuple(map(int, self._values(solver, z3.Int)))
+                tries_reals = answer != z3.sat
+                for point in self._scaled(values) if values else ():
+                    if self._meets(point, demands):
+                        return point
+            answer, values = self._ask(["smt"], z3.Int, whole, seconds, deadline)
             if answer == z3.unsat:
                 return Refutation(needs_range=True, is_nonlinear=True)
+            if answer != z3.sat:  # ties between products tend to have small solutions
+                small = [*self._near_zero(reach), *(_at_least(*one) for one in demands)]
+                answer, values = self._ask(_BIT_BY_BIT, z3.Int, small, seconds, deadline)
+            if answer == z3.sat:
+                return tuple(map(int, values))
             deadline.check()
         raise Undecided(
             "Z3's nonlinear arithmetic could not decide whether a path can be taken; "
             "a narrower --utility may help"
         )
+
+    def _ask(
+        self, tactics: list[str], sort: Any, facts: list[str], seconds: float, deadline: Deadline
+    ) -> tuple[Any, list[Fraction]]:
+        solver = z3.Then("simplify", *tactics, ctx=self._context).solver()
+        answer = _check(self._solver(solver, sort.__name__, facts), seconds, deadline)
+        return answer, self._values(solver, sort) if answer == z3.sat else []
+
+    def _near_zero(self, reach: int) -> Iterator[str]:
+        for k, (low, high) in enumerate(self._bounds):
+            nearest = max(low, min(high, 0))
+            yield f"(>= x{k} {_number(max(low, nearest - reach))})"
+            yield f"(<= x{k} {_number(min(high, nearest + reach))})"
 
     def _solver(self, solver: Any, sort: str, facts: Sequence[str]) -> Any:
         solver.set(ctrl_c=False)

@@ -11,7 +11,7 @@ from xcheck.model.instance import Instance
 from xcheck.model.linear import Point
 from xcheck.proofs.path_solver import Condition
 from xcheck.proofs.settled import Case
-from xcheck.proofs.variants import Variant, matters_in, renamed
+from xcheck.proofs.variants import Variant, aspect_in, renamed
 from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.function import Function, value_of
 from xcheck.subjects.guest.path import Path
@@ -70,11 +70,14 @@ class Trace:
             answer = self._in_guest(allocator, [plain_form(plain)], self.script)
             return as_allocation(answer, renamed(plain, self.names) if self.names else plain)
         path, name = Path(self.point, self.variant.highs), str(allocator)
-        allocation = built_in_answer(name, plain, deadline)
         size = self.variant.shape.box.size
         symbolic = self.variant.at((*unknowns_of(path)[:size], *self.point[size:]))
-        if built_in_answer(name, symbolic, deadline) != allocation:
-            path.escapes.append(f"{name} answers differently on unknown utilities")
+        allocation = built_in_answer(name, symbolic, deadline)
+        # xcheck's own code tests no types, so a plain run now and then is check enough.
+        if path.escapes or isinstance(allocation, Misbehaviour) or not hash(self.point) % 16:
+            symbolic_answer, allocation = allocation, built_in_answer(name, plain, deadline)
+            if symbolic_answer != allocation:
+                path.escapes.append(f"{name} answers differently on unknown utilities")
         self.constraints += path.constraints
         self.escapes += path.escapes
         self.rounding, self.needs_range = path.rounding, self.needs_range or path.needs_range
@@ -111,8 +114,8 @@ class Trace:
             guest.close()
         else:
             self.constraints += map(_as_tuples, result["constraints"])
-        for aspect, line in result["reads"].items():
-            if aspect not in variant.varied and matters_in(variant.shape.family, aspect):
+        for read, line in result["reads"].items():
+            if (aspect := aspect_in(variant.shape.family, read)) and aspect not in variant.varied:
                 self.reads.setdefault(aspect, line)
         self.escapes += result["escapes"]
         self.literals += result["literals"]

@@ -43,9 +43,14 @@ def read_by_built_in(subject: Subject, family: Family) -> frozenset[str]:
     return frozenset({TIMES if "@" in subject.allocator and family.graph == "interval" else ENDS})
 
 
-def matters_in(family: Family, aspect: str) -> bool:
-    """Every course of an interval family has no meetings, and of a weekly one no interval."""
-    return (family.graph, aspect) not in (("interval", MEETINGS), ("weekly", NO_TIMES))
+def aspect_in(family: Family, read: str) -> str | None:
+    """Courses of an interval family have no meetings, and those of a weekly one no interval.
+
+    Intervals are left out only for code that asks whether a course has one.
+    """
+    if read == "keys":
+        return NO_TIMES if family.graph in ("any", "none") else None
+    return None if (family.graph, read) in (("interval", MEETINGS), ("weekly", NO_TIMES)) else read
 
 
 @dataclass(frozen=True)

@@ -90,3 +90,19 @@ def may_make_sets(code: CodeType) -> bool:
         or ("keys" in code.co_names and operators & {"-", "SUBTRACT", *_SET_OPERATORS})
         or ("items" in code.co_names and operators & _SET_OPERATORS)
     )
+
+
+@lru_cache(maxsize=None)  # noqa: UP033
+def failed_assertions(code: CodeType) -> frozenset[int]:
+    """The offsets from which only the message of an AssertionError is left to work out."""
+    every = list(dis.get_instructions(code))
+    return frozenset(
+        one.offset
+        for one, after in zip(every, every[1:])  # noqa: B905, RUF007
+        if (one.opname == "LOAD_ASSERTION_ERROR" or _is_assertion_error(one))
+        and not after.opname.endswith(("EXC_MATCH", "COMPARE_OP", "BUILD_TUPLE"))
+    )
+
+
+def _is_assertion_error(one: dis.Instruction) -> bool:
+    return one.opname in ("LOAD_GLOBAL", "LOAD_COMMON_CONSTANT") and "AssertionError" in one.argrepr

@@ -143,7 +143,7 @@ class Stock:
 
 
 def _path_of(value: object) -> object:
-    is_ours = getattr(type(value), "__module__", "").startswith(str(__package__))
+    is_ours = str(type(value).__module__).startswith(str(__package__))
     return getattr(value, "_path", None) if is_ours else None
 
 
@@ -167,7 +167,8 @@ def first_change(before: list[tuple[str, object]], after: list[tuple[str, object
     if before == after:
         return None
     pairs = zip(before, after)  # noqa: B905
-    return next((new[0] for old, new in pairs if old != new), max(before, after, key=len)[-1][0])
+    names = (new[0] for old, new in pairs if old != new and new[0])
+    return next(names, max(before, after, key=len)[-1][0])
 
 
 @functools.lru_cache(maxsize=None)  # noqa: UP033

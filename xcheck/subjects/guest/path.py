@@ -50,9 +50,9 @@ class Path:
         return answer
 
     def has_positive(self, number: Quotient) -> bool:
-        terms, _ = lowest_terms(number.top)
         if number.is_linear:
-            return self.is_positive(form_of(terms, len(self.highs)))
+            return self.is_positive(form_of(number.top.items(), len(self.highs)))
+        terms, _ = lowest_terms(number.top)
         answer = self._known.get(terms)
         if answer is None:
             answer = self._known[terms] = evaluate(terms, self.point) > 0
@@ -80,7 +80,7 @@ class Path:
 def form_of(linear: Iterable[Any], size: int) -> tuple[int, ...]:
     form = [0] * (size + 1)
     for monomial, term in linear:
-        form[monomial[0] if monomial else -1] = int(term)
+        form[monomial[0] if monomial else -1] = term
     return tuple(form)
 
 

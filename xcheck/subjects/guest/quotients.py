@@ -1,7 +1,7 @@
 """Exact arithmetic on polynomials in the unknowns, and on their quotients.
 
-A polynomial maps each monomial, a sorted tuple of atoms, to its coefficient. An atom is the number
-of an unknown, or a pair of `Terms` that stands for the floor of the first over the second.
+A polynomial maps each monomial, a sorted tuple of atoms, to a whole coefficient. An atom is the
+number of an unknown, or a pair of `Terms`: the floor of the first over the second.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, Dict, Tuple  # noqa: UP035
 
-Polynomial = Dict[Tuple[Any, ...], Any]  # noqa: UP006
-Terms = Tuple[Any, ...]  # noqa: UP006  # the sorted items of a polynomial with whole coefficients
+Polynomial = Dict[Tuple[Any, ...], int]  # noqa: UP006
+Terms = Tuple[Any, ...]  # noqa: UP006  # the sorted items of a polynomial
 
 
 def evaluate(terms: Iterable[Any], point: Sequence[Any]) -> Any:
@@ -41,15 +41,11 @@ def magnitude(terms: Iterable[Any], highs: Sequence[int]) -> Any:
     )
 
 
-def lowest_terms(polynomial: Polynomial) -> tuple[Terms, Fraction]:
-    """Whole coefficients with no common factor, and the positive number that they are times."""
-    scale = 1
-    for term in polynomial.values():
-        scale *= (term * scale).denominator
-    whole = {monomial: int(term * scale) for monomial, term in polynomial.items()}
-    divisor = reduce(math.gcd, whole.values(), 0) or 1
-    terms = [(monomial, term // divisor) for monomial, term in whole.items()]
-    return tuple(sorted(terms, key=lambda item: repr(item[0]))), Fraction(divisor, scale)
+def lowest_terms(polynomial: Polynomial) -> tuple[Terms, int]:
+    """Sorted coefficients with no common factor, and that factor."""
+    divisor = reduce(math.gcd, polynomial.values(), 0) or 1
+    terms = [(monomial, term // divisor) for monomial, term in polynomial.items()]
+    return tuple(sorted(terms, key=repr)), divisor
 
 
 def _product(first: Polynomial, factors: Iterable[Iterable[Any]]) -> Polynomial:
@@ -64,6 +60,8 @@ def _product(first: Polynomial, factors: Iterable[Iterable[Any]]) -> Polynomial:
 
 
 def _without(factors: Sequence[Terms], others: Sequence[Terms]) -> tuple[Terms, ...]:
+    if not factors:
+        return ()
     rest = list(factors)
     for factor in others:
         if factor in rest:
@@ -72,58 +70,60 @@ def _without(factors: Sequence[Terms], others: Sequence[Terms]) -> tuple[Terms, 
 
 
 class Quotient:
-    """Each factor of the divisor is positive on the path, so the sign is that of `top`."""
+    """`top` over `scale` and the factors of `bottom`, all of which are positive on the path."""
 
-    __slots__ = ("bottom", "top")
+    __slots__ = ("bottom", "scale", "top")
 
-    def __init__(self, top: Polynomial, bottom: tuple[Terms, ...] = ()) -> None:
-        self.top, self.bottom = top, bottom
+    def __init__(self, top: Polynomial, scale: int = 1, bottom: tuple[Terms, ...] = ()) -> None:
+        if scale > 1 and (common := reduce(math.gcd, top.values(), scale)) > 1:
+            top, scale = {one: term // common for one, term in top.items()}, scale // common
+        self.top, self.scale, self.bottom = top, scale, bottom if top else ()
 
     @classmethod
     def of(cls, number: int | Fraction) -> Quotient:
-        return cls({(): number} if number else {})
+        return cls({(): number.numerator} if number else {}, number.denominator)
 
     @property
-    def constant(self) -> Any:
-        """None if it varies."""
-        return None if any(self.top) or (self.top and self.bottom) else self.top.get((), 0)
+    def is_constant(self) -> bool:
+        return not (self.bottom or any(self.top))
 
     @property
     def is_linear(self) -> bool:
-        """Says nothing of the divisor."""
+        """Says nothing of `bottom`."""
         return all(not one or (len(one) == 1 and type(one[0]) is int) for one in self.top)
 
     def at(self, point: Sequence[int]) -> Fraction:
         divisor = math.prod(evaluate(factor, point) for factor in self.bottom)
-        return Fraction(evaluate(self.top.items(), point), divisor)
+        return Fraction(evaluate(self.top.items(), point), self.scale * divisor)
 
     def negated(self) -> Quotient:
-        return Quotient({monomial: -term for monomial, term in self.top.items()}, self.bottom)
+        return Quotient({one: -term for one, term in self.top.items()}, self.scale, self.bottom)
 
-    def plus(self, other: Quotient) -> Quotient:
+    def plus(self, other: Quotient, sign: int = 1) -> Quotient:
         missing = _without(other.bottom, self.bottom)
-        top = dict(_product(self.top, missing))
-        for monomial, term in _product(other.top, _without(self.bottom, other.bottom)).items():
-            top[monomial] = top.get(monomial, 0) + term
-        top = {monomial: term for monomial, term in top.items() if term}
-        return Quotient(top, self.bottom + missing if top else ())
+        top = {one: term * other.scale for one, term in _product(self.top, missing).items()}
+        for one, term in _product(other.top, _without(self.bottom, other.bottom)).items():
+            top[one] = top.get(one, 0) + sign * term * self.scale
+        top = {one: term for one, term in top.items() if term}
+        return Quotient(top, self.scale * other.scale, self.bottom + missing)
+
+    def minus(self, other: Quotient) -> Quotient:
+        return self.plus(other, -1)
 
     def times(self, other: Quotient) -> Quotient:
         top = _product(self.top, [other.top.items()])
-        return Quotient(top, self.bottom + other.bottom if top else ())
+        return Quotient(top, self.scale * other.scale, self.bottom + other.bottom)
 
     def over(self, positive: Quotient) -> Quotient:
-        factor, scale = lowest_terms(positive.top)
-        top = _product(self.top, [[((), 1 / scale)], *_without(positive.bottom, self.bottom)])
-        bottom = _without(self.bottom, positive.bottom)
-        return Quotient(top, (*bottom, factor) if top and any(positive.top) else bottom)
+        factor, common = lowest_terms(positive.top)
+        top = _product(self.top, [[((), positive.scale)], *_without(positive.bottom, self.bottom)])
+        bottom = _without(self.bottom, positive.bottom) + (factor,) * any(positive.top)
+        return Quotient(top, self.scale * common, bottom)
 
     def floor(self) -> Quotient:
-        if self.constant is not None:
-            return Quotient.of(math.floor(self.constant))
-        terms, scale = lowest_terms(self.top)
-        top = {monomial: term * scale.numerator for monomial, term in terms}
-        if not self.bottom and scale.denominator == 1:
-            return Quotient(top)
-        bottom = _product({(): scale.denominator}, self.bottom)
-        return Quotient({((tuple(top.items()), tuple(sorted(bottom.items(), key=repr))),): 1})
+        if self.is_constant:
+            return Quotient.of(self.top.get((), 0) // self.scale)
+        if not self.bottom and self.scale == 1:
+            return self
+        sides = self.top, _product({(): self.scale}, self.bottom)
+        return Quotient({(tuple(tuple(sorted(one.items(), key=repr)) for one in sides),): 1})

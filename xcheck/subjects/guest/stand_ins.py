@@ -72,7 +72,7 @@ def _as_a_whole(name: str) -> Any:
     def method(self: CourseEntry, *others: Any) -> Any:
         self.keys()
         self._look_for("section_of")
-        self._look_for("start")
+        self._path.read("keys")
         return getattr(dict, name)(self, *others)
 
     return method

@@ -33,7 +33,7 @@ class Sym:
         return self._kind(self._exact().at(self._path.point))
 
     def _escaped(self, what: str, is_text: bool = False) -> Any:
-        if self._exact().constant is None:
+        if not self._exact().is_constant:
             self._path.escape(what, is_text=is_text)
         return self._plain()
 
@@ -218,12 +218,11 @@ def _made(number: Quotient, path: Path, kind: type) -> Sym:
 def _allow_for_rounding(number: Quotient, path: Path) -> None:
     if path.rounding is not None:
         return
-    denominators = [term.denominator for term in number.top.values()]
     if (
         number.bottom
         or not number.is_linear
-        or any(one & (one - 1) for one in denominators)
-        or max(1, magnitude(number.top.items(), path.highs)) * max(denominators, default=1) >= 2**53
+        or number.scale & (number.scale - 1)
+        or max(number.scale, magnitude(number.top.items(), path.highs)) >= 2**53
     ):
         path.round_off()
     path.needs_range = True
@@ -240,7 +239,7 @@ def _meant_by(number: float) -> Fraction:
 
 _ARITHMETIC: dict[Any, Callable[[Quotient, Quotient], Quotient]] = {
     add: Quotient.plus,
-    sub: lambda first, second: first.plus(second.negated()),
+    sub: Quotient.minus,
     mul: Quotient.times,
 }
 _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
@@ -261,7 +260,7 @@ def _apply(operation: Callable[[Any, Any], Any], *operands: Any) -> Any:
     first, second = [
         one._exact()
         if is_symbolic(one)
-        else Quotient.of(_meant_by(one) if type(one) is float else one + 0)
+        else Quotient.of(_meant_by(one) if type(one) is float else one)
         for one in operands
     ]
     kind = float if float in kinds else Fraction if Fraction in kinds else int
@@ -278,7 +277,7 @@ def _apply(operation: Callable[[Any, Any], Any], *operands: Any) -> Any:
 
 
 def _compared(operation: Callable[..., Any], first: Quotient, second: Quotient, path: Path) -> bool:
-    excess = first.plus(second.negated())
+    excess = first.minus(second)
     if path.rounding is not None and not path.is_close:
         path.is_close = abs(excess.at(path.point)) * 10**9 <= 1 + abs(first.at(path.point))
     if operation in (operator.gt, operator.le):
@@ -300,7 +299,7 @@ def _divided(operation: Any, first: Quotient, second: Quotient, path: Path, kind
     path.is_close |= path.rounding is not None
     if operation is operator.floordiv:
         return _made(ratio.floor(), path, float if kind is float else int)
-    return _made(first.plus(second.times(ratio.floor()).negated()), path, kind)
+    return _made(first.minus(second.times(ratio.floor())), path, kind)
 
 
 def _built_in(value: Any) -> Any:

@@ -6,6 +6,7 @@ call. Those show as something that is watched for, or as the instruction at whic
 
 from __future__ import annotations
 
+import dis
 import json
 import linecache
 import sys
@@ -31,6 +32,7 @@ from .watch import DRAWS_HINT, Watch
 Reply = Mapping[str, Any]
 _MOST_DRAWS = min(100, draws.MOST)
 _MOST_LITERALS = 20
+_CONSTANTS = (str, list, tuple, set, frozenset, dict)
 
 
 def twin_run(attempt: partial[Reply], **request: Any) -> dict[str, Any]:
@@ -136,7 +138,13 @@ class _Twins:
         between, self._plain = self._fresh_stock(), Watch(self._ownership)
         plain = self.reply if len(seen.draws) > _MOST_DRAWS else self._plain.run(call.plain())
         after = Stock(call.function, self._ownership)
-        self.plain_reply = plain
+        self._has_failed = (  # the text of a failed assertion decides nothing
+            "assertion" in plain
+            and "raised" in self.reply
+            and self.symbolic.forget_message()
+            and self._plain.forget_message()
+        )
+        self.reply, self.plain_reply = plain if self._has_failed else self.reply, plain
         self.plain_differs = _essence(self.reply) != _essence(plain)
 
         path.escapes += self.symbolic.escapes or self._plain.escapes
@@ -168,8 +176,7 @@ class _Twins:
         for kind, ids in call.ids.items() if self.symbolic.has_sets else ():
             if kind not in call.slots and len(ids) > 1:
                 others = (dict(zip(ids, slots)) for slots in slot_orders(len(ids)))  # noqa: B905
-                ours = _outcome(path, self.reply)
-                if any(_outcome(*self._rerun(hashes)) != ours for hashes in others):
+                if not all(map(self._is_the_same_under, others)):
                     path.reads[f"sets of {kind} ids"] = self.symbolic.line_naming("set")
         every = [name for ids in call.ids.values() for name in ids]
         for literal in sorted(set(self._texts_in_tables()))[:_MOST_LITERALS]:
@@ -179,6 +186,15 @@ class _Twins:
                 path.literals.append(literal)
                 return
 
+    def _is_the_same_under(self, hashes: Mapping[str, int]) -> bool:
+        ours, (path, reply) = self.path.constraints, self._rerun(hashes)
+        if self._has_failed:
+            return "raised" in reply and set(path.constraints[: len(ours)]) == set(ours)
+        path.reads.pop("a copy", None)
+        self.path.reads = {**path.reads, **self.path.reads}
+        is_alike = set(path.constraints) == set(ours) and _essence(reply) == _essence(self.reply)
+        return is_alike and not path.escapes
+
     def _rerun(self, hashes: Mapping[str, int]) -> tuple[Path, Reply]:
         path = self._call.new_path()
         with Overrides(path) as overrides:
@@ -186,17 +202,17 @@ class _Twins:
                 overrides.enter(names)
             reply = self._call.symbolic(path, hashes, _Seen())()
         self._stock.clear_caches()
-        path.reads.pop("a copy", None)
-        self.path.reads = {**path.reads, **self.path.reads}
         return path, reply
 
     def _texts_in_tables(self) -> Iterator[str]:
-        tables: list[Any] = [one for code in self.symbolic.codes for one in code.co_consts]
-        used = {name for code in self.symbolic.codes for name in code.co_names}
-        tables += [names.get(name) for names in self.symbolic.globals.values() for name in used]
-        for table in tables:
+        constants = [one for code in self.symbolic.codes for one in code.co_consts]
+        for table in [*constants, *self._globals_used()]:
             if isinstance(table, (dict, set, frozenset)):
                 yield from (key for key in table if type(key) is str)
+
+    def _globals_used(self) -> list[Any]:
+        used = {name for code in self.symbolic.codes for name in code.co_names}
+        return [names.get(name) for names in self.symbolic.globals.values() for name in used]
 
     def _fresh_stock(self) -> Stock:
         """Each run begins with empty caches, so that no other case can decide this one."""
@@ -216,11 +232,13 @@ class _Twins:
 
     def _assume_named_keys_read(self) -> None:
         """In a copy of a course, code can look only for the keys that its text names."""
-        codes = self.symbolic.codes
+        codes, line = self.symbolic.codes, self.path.reads.pop("a copy")
         words = [repr((code.co_consts, code.co_names, code.co_varnames)) for code in codes]
-        for file in {code.co_filename for code in codes}:
-            words += [line.partition("#")[0] for line in linecache.getlines(file)]
-        text, line = "".join(words).replace('"', "'"), self.path.reads.pop("a copy")
+        words += [repr(one) for one in self._globals_used() if type(one) in _CONSTANTS]
+        for code in codes:
+            numbers = {number for _, number in dis.findlinestarts(code) if number}
+            words += [linecache.getline(code.co_filename, number) for number in numbers]
+        text = "".join(words).replace('"', "'")
         for key, aspect in OPTIONAL_KEYS.items():
             is_time = key in ("start", "end")
             looks = (f"get('{key}'", f"'{key}' in ", f"'{key}' not in ") if is_time else (key,)
@@ -242,7 +260,3 @@ def _essence(reply: Reply) -> object:
     if type(value) is dict:  # a bundle's order means nothing
         value = {i: sorted(ids, key=str) if type(ids) is list else ids for i, ids in value.items()}
     return value, reply.get("raised"), reply.get("ranges")
-
-
-def _outcome(path: Path, reply: Reply) -> object:
-    return set(path.constraints), path.escapes, _essence(reply)

@@ -13,7 +13,7 @@ from operator import eq
 from types import CodeType, FrameType
 from typing import Any
 
-from .blind_spots import blind_spots, may_make_sets
+from .blind_spots import blind_spots, failed_assertions, may_make_sets
 from .draws import Recording
 from .kept_state import Ownership
 from .loading import is_standard
@@ -35,6 +35,7 @@ class Watch:
         self.steps: list[tuple[CodeType, int]] = []
         self.escapes: list[str] = []
         self.has_sets = False
+        self._before_message: Callable[[], None] | None = None
         self.globals: dict[int, dict[str, Any]] = {}  # of the user's code that ran
         self._ownership, self._overrides = ownership, overrides
         self._tracers: dict[CodeType, Any] = {}
@@ -58,6 +59,12 @@ class Watch:
         if disturbed or (self._tracers and not self.steps):
             self._note(f"the run could not be followed beyond {self.line_of(-1)}")
         return reply
+
+    def forget_message(self) -> bool:
+        """Goes back to where the last assertion failed, if one did."""
+        if self._before_message is not None:
+            self._before_message()
+        return self._before_message is not None
 
     @property
     def codes(self) -> list[CodeType]:
@@ -107,6 +114,7 @@ class Watch:
     def _tracer(self, code: CodeType) -> Any:
         pried = self._overrides and self._ownership.covers(code.co_filename)
         steps, spots = self.steps, blind_spots(code) if pried else {}
+        failures = failed_assertions(code)
 
         def on_step(frame: FrameType, event: str, _: object) -> Any:
             if event != "opcode":
@@ -116,12 +124,30 @@ class Watch:
                 return None
             offset = frame.f_lasti
             steps.append((code, offset))
+            if offset in failures:
+                self._mark_message()
             danger = spots[offset](frame) if offset in spots else None
             if danger is not None:
                 self._escape(danger, frame)
             return on_step
 
         return on_step
+
+    def _mark_message(self) -> None:
+        logs: list[list[Any]] = [self.steps, self.escapes]
+        path = self._overrides and self._overrides.path
+        if path:
+            logs += [path.constraints, path.escapes]
+            rest = dict(path.reads), path.rounding
+        lengths = list(map(len, logs))
+
+        def go_back() -> None:
+            for log, length in zip(logs, lengths):  # noqa: B905
+                del log[length:]
+            if path:
+                path.reads, path.rounding = rest
+
+        self._before_message = go_back
 
     def _on_native_call(self, frame: FrameType, event: str, function: Any) -> None:
         if event != "c_call" or frame.f_code.co_filename.startswith(OWN_FOLDER):
@@ -145,7 +171,8 @@ class Watch:
             self._note(f"{what} at {line_at(*position_of(frame))}")
 
     def _note(self, escape: str) -> None:
-        self.escapes = self.escapes or [escape]
+        if not self.escapes:
+            self.escapes.append(escape)
 
 
 @lru_cache(maxsize=None)  # noqa: UP033
