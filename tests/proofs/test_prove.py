@@ -54,7 +54,7 @@ CODE = """
 
     def modest(instance, allocation):
         for student, own in zip(instance["students"], values(instance, allocation)):
-            assert own < 500, f"{student['id']} has {own} from {', '.join(allocation[student['id']])}"
+            assert own < 500, f"{own} is too much for {', '.join(allocation)}"
         return True
 
     def ordered(instance):

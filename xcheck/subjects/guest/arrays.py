@@ -15,6 +15,7 @@ from .symbolic import is_symbolic, kind_of, plain
 
 _CREATING = "zeros ones empty full zeros_like ones_like empty_like full_like"
 _CONVERTING = "array asarray fromiter"
+_COMPARING = "isclose allclose"
 # Their result depends only on the order of the numbers, but on ties it differs by dtype.
 _RANKING = "argsort argpartition lexsort"
 # These work on objects just as they do on numbers.
@@ -23,10 +24,11 @@ _GENERIC = (
     "minimum abs absolute add subtract multiply divide true_divide negative clip any all nonzero "
     "flatnonzero argwhere count_nonzero copy stack vstack hstack column_stack concatenate append "
     "delete tile repeat take take_along_axis transpose reshape ravel flip roll diag trace shape "
-    "ndim size isinf isnan isfinite unravel_index"
+    "ndim size isinf isnan isfinite unravel_index log matmul"
 )
 _REAL = {
-    name: getattr(np, name) for name in f"{_CREATING} {_CONVERTING} {_RANKING} {_GENERIC}".split()
+    name: getattr(np, name)
+    for name in f"{_CREATING} {_CONVERTING} {_COMPARING} {_RANKING} {_GENERIC}".split()
 }
 
 
@@ -38,6 +40,7 @@ def _quotient(top: Any, bottom: Any) -> Any:
 
 _ELEMENTWISE: dict[Any, Any] = {
     np.true_divide: np.frompyfunc(_quotient, 2, 1),
+    np.log: np.frompyfunc(lambda one: math.log(one) if one != 0 else -math.inf, 1, 1),
     np.isinf: np.vectorize(lambda one: math.isinf(one), [bool]),
     np.isnan: np.vectorize(lambda one: math.isnan(one), [bool]),
     np.isfinite: np.vectorize(lambda one: math.isfinite(one), [bool]),
@@ -73,20 +76,20 @@ class Array(np.ndarray):
     def fill(self, value: Any) -> None:
         self[...] = value
 
-    def astype(self, dtype: Any, *more: Any, **named: Any) -> Any:  # type: ignore[override]
+    def astype(self, dtype: Any, *more: Any, **named: Any) -> Any:
         kind = _kind_for(dtype)
         return _cast(self, kind).view(Array) if kind else _bare(self).astype(dtype, *more, **named)
 
-    def argsort(self, *more: Any, **named: Any) -> Any:  # type: ignore[override]
+    def argsort(self, *more: Any, **named: Any) -> Any:
         return _rank(np.ndarray.argsort, self, *more, **named)
 
-    def argpartition(self, *more: Any, **named: Any) -> Any:  # type: ignore[override]
+    def argpartition(self, *more: Any, **named: Any) -> Any:
         return _rank(np.ndarray.argpartition, self, *more, **named)
 
-    def argmax(self, *more: Any, **named: Any) -> Any:  # type: ignore[override]
+    def argmax(self, *more: Any, **named: Any) -> Any:
         return _without_nan(self).argmax(*more, **named)
 
-    def argmin(self, *more: Any, **named: Any) -> Any:  # type: ignore[override]
+    def argmin(self, *more: Any, **named: Any) -> Any:
         return _without_nan(self).argmin(*more, **named)
 
 
@@ -223,6 +226,16 @@ def _call(real: Any, *arguments: Any, **named: Any) -> Any:
     return result[()] if type(result) is Array and not result.ndim else _wrapped(result)
 
 
+def _is_close(real: Any, a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
+    if not _is_unknown([a, b]):
+        return real(a, b, rtol, atol)
+    test = np.vectorize(
+        lambda x, y: x == y or abs(x - y) <= atol + rtol * abs(y) < math.inf, [bool]
+    )
+    result = test(_objects(a), _objects(b))[()]
+    return bool(result.all()) if real.__name__ == "allclose" else result
+
+
 class _Override:
     def __init__(self, real: Any, symbolic: Callable[..., Any]) -> None:
         self._real, self._symbolic = real, symbolic
@@ -245,6 +258,7 @@ FUNCTIONS = {
         (_CONVERTING, _convert),
         (_RANKING, _rank),
         (_GENERIC, _call),
+        (_COMPARING, _is_close),
     )
     for name in names.split()
 }

@@ -18,6 +18,7 @@ from .path import Path
 from .symbolic import is_symbolic, kind_of
 
 _ABSENT = object()
+_log, _new_fraction = math.log, Fraction.__new__
 
 
 class _Conversion(type):
@@ -78,7 +79,6 @@ _OF_LISTS: dict[tuple[str, str], Callable[[list[Any]], Any]] = {
     ("statistics", "mean"): _mean,
     ("statistics", "fmean"): lambda numbers: _as_float(_mean(numbers)),
 }
-_log, _new_fraction = math.log, Fraction.__new__
 
 
 def _fraction(kind: Any, *parts: Any, **named: Any) -> Any:

@@ -16,7 +16,7 @@ Polynomial = Dict[Tuple[Any, ...], int]  # noqa: UP006
 Terms = Tuple[Any, ...]  # noqa: UP006  # the sorted items of a polynomial
 
 
-def evaluate(terms: Iterable[Any], point: Sequence[Any]) -> Any:
+def evaluate(terms: Iterable[Any], point: Any) -> Any:
     """The point may hold an array for each unknown. A floor over a divisor below 1 is 0."""
     total = 0
     for monomial, term in terms:

@@ -46,7 +46,7 @@ class Sym:
     def __neg__(self) -> Any:
         return _made(self._exact().negated(), self._path, self._kind)
 
-    def __abs__(self) -> Any:
+    def __abs__(self: Any) -> Any:
         return -self if self < 0 else self
 
     def __bool__(self) -> bool:
@@ -59,12 +59,12 @@ class Sym:
     def __ceil__(self) -> Any:
         return -(-self).__floor__()
 
-    def __trunc__(self) -> Any:
+    def __trunc__(self: Any) -> Any:
         if self._kind is int:
             return self
         return self.__ceil__() if self < 0 else self.__floor__()
 
-    def __round__(self, digits: int | None = None) -> Any:
+    def __round__(self: Any, digits: int | None = None) -> Any:
         scale = Fraction(10) ** (digits or 0)
         raised = self._as(Fraction) * scale + Fraction(1, 2)
         nearest = self if self._kind is int and scale == 1 else raised.__floor__()

@@ -12,7 +12,7 @@ import linecache
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Dict  # noqa: UP035
 
 from . import draws
 from .kept_state import Ownership, Stock, first_change
@@ -29,7 +29,7 @@ from .stand_ins import (
 )
 from .watch import DRAWS_HINT, Watch
 
-Reply = Mapping[str, Any]
+Reply = Dict[str, Any]  # noqa: UP006
 _MOST_DRAWS = min(100, draws.MOST)
 _MOST_LITERALS = 20
 _CONSTANTS = (str, list, tuple, set, frozenset, dict)
