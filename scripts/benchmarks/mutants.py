@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 PACKAGE = Path(__file__).parents[2] / "xcheck"
 FOLDERS = ("allocators", "properties", "engines")
-# These word a verdict, read names, find a program or serve proofs, and decide nothing in `fuzz`.
-LEFT_OUT = ("witness.py", "catalogue.py", "executable.py", "points.py")
+# These word a verdict, read names, or find a program, and so decide nothing in `fuzz`.
+LEFT_OUT = ("witness.py", "catalogue.py", "executable.py")
 EXAMPLES = 1_200  # about as many as a default run
 HANG_SECONDS = 300
 

@@ -26,6 +26,7 @@ def test_every_instance_gets_its_comparisons(first_round):
     assert counts["mwis"] == first_round.examples
     allocated = first_round.examples - sum(counts[name] for name in BASIC_PROPERTIES)
     assert [counts[one] for one in ("direct", "verdict", "search", "invariant")] == [allocated] * 4
+    assert counts["z3"] == 4
     assert not [name for name in counts if "-without-" in name]
 
 

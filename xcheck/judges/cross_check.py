@@ -62,6 +62,8 @@ class CrossCheck:
                 compare_thoroughly(outcome, parts, self.only, deadline)
             elif name is None:
                 compare_in_turn(outcome, self.turn, k, deadline)
+            if self.only in (None, "z3") and (self.thorough or (name is None and k == 0)):
+                _compare_utility_solvers(outcome, deadline)
             yield outcome
 
     def _allocator_for(self, instance: Instance) -> str | None:
@@ -134,6 +136,13 @@ def _compare_mwis(
                 "; ".join(f"{name}: {replies[name]}" for name in replies.keys() - answers)
             )
     outcome.comparisons += [f"mwis-without-{name}" for name in replies if name not in answers]
+
+
+def _compare_utility_solvers(outcome: Outcome, deadline: Deadline) -> None:
+    from xcheck.judges.utility_solvers import compare_utility_solvers
+
+    with outcome.comparing("z3", deadline):
+        compare_utility_solvers(outcome.instance, deadline.within(QUESTION_SECONDS))
 
 
 @dataclass(frozen=True)

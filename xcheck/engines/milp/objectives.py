@@ -2,7 +2,7 @@
 
 from xcheck.engines.milp.charity import require_maximal
 from xcheck.engines.milp.formulation import Formulation
-from xcheck.engines.milp.program import Row, times
+from xcheck.engines.milp.program import Row, Variable, times
 from xcheck.model.allocation import Allocation, own_values
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
@@ -68,7 +68,7 @@ def require_max_min(program: Formulation, part: Part) -> None:
 def require_leximin(program: Formulation, _: Part) -> None:
     """The sums of the poorest 1, 2, ... students are in the same order as the sorted utilities."""
     rival = rivals(program.instance, program.deadline)
-    ahead = []  # only an allocation that leaves chores undone can beat the best rival
+    ahead: list[Variable] = []  # only an allocation that leaves chores undone can be ahead
     for count in range(1, len(program.holds) + 1):
         theirs, ours = _poorest(rival, count), _poorest(program, count)
         best = sum(optimum(rival, theirs)[:count])
