@@ -1,9 +1,13 @@
 import json
+import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from xcheck.engines.portfolio import engine
+from xcheck.properties import catalogue
+from xcheck.properties.catalogue import PROPERTIES
 
 CASES = sorted((Path(__file__).parents[2] / "instances").glob("*.json"))
 
@@ -130,3 +134,62 @@ def test_a_wrong_engine_is_a_disagreement_that_replays(
         assert "cpsat" in finding["answers"]
         assert cli("replay", saved("f.json", finding), "--allocator", "auto").exit_code == 4
     assert cli("replay", "f.json", "--allocator", "auto").exit_code == 0
+
+
+def crowd(students, courses, seats):
+    ids = [f"c{j}" for j in range(courses)]
+    rng = random.Random(students)
+    return {
+        "courses": [{"id": name, "seats": seats} for name in ids],
+        "students": [
+            {
+                "id": f"s{i}",
+                "cap": 3,
+                "utilities": dict(zip(ids, rng.sample(range(20), courses), strict=True)),
+            }
+            for i in range(students)
+        ],
+    }
+
+
+@pytest.mark.parametrize(
+    ("sizes", "asked", "allocator"),
+    [((120, 9, 40), "ef1-cc+", "high-welfare"), ((60, 12, 7), "efx-cc+", "general")],
+)
+def test_search_starts_from_an_allocators_result(cli, saved, sizes, asked, allocator):
+    file = saved("crowd.json", crowd(*sizes))
+    found = cli("search", file, "--property", asked, "--json")
+    assert (found.data["verdict"], found.data["engines"]) == ("exists", [allocator])
+    assert cli("check", file, saved("held.json", found.data), "--property", asked).exit_code == 0
+
+
+def test_an_allocators_result_is_no_answer_unless_it_passes(cli, saved, script):
+    file = saved("crowd.json", crowd(2, 13, 1))  # six courses at most can be taken
+    script("mine.py", "def never(instance, allocation): return False")
+    assert cli("search", file, "--property", "complete").exit_code == 1
+    assert cli("search", file, "--engine", "cpsat", "--json").data["engines"] == ["cpsat"]
+    assert "brute" in cli("search", file, "--maximize", "welfare", "--json").data["engines"]
+    few = ["--property", "max-welfare", "--property", "mine.py:never"]
+    assert cli("search", file, *few).exit_code == 1
+
+
+def test_a_property_that_no_engine_models_is_searched_by_its_definition(cli, star, monkeypatch):
+    expected = cli("search", star, "--property=efx", "--property=maximal", "--count", "--json").data
+    monkeypatch.setitem(PROPERTIES, "novel", replace(PROPERTIES["efx"], name="novel"))
+    monkeypatch.setattr(catalogue, "PROPERTY_NAMES", (*catalogue.PROPERTY_NAMES, "novel"))
+    asked = ["--property=novel", "--property=maximal"]
+    found = cli("search", star, *asked, "--count", "--json").data
+    assert (found["count"], found["engines"]) == (expected["count"], ["brute"])
+    assert found["count"] < cli("search", star, asked[1], "--count", "--json").data["count"]
+    alone = cli("search", star, *asked, "--engine", "cpsat", "--json").data
+    assert alone["abstained"] == {"cpsat": "CP-SAT does not model novel"}
+
+
+def test_chores_are_searched_for_the_properties_that_have_a_meaning(cli, saved):
+    courses = [{"id": name, "utility": -1} for name in "abc"]
+    file = saved("chores.json", {"courses": courses, "students": [{"id": "s1"}, {"id": "s2"}]})
+    found = cli("search", file, "--property=ef1", "--property=complete", "--count", "--json")
+    assert (found.data["count"], found.data["welfare"]) == (6, -3)
+    assert cli("search", file, "--property=ef", "--property=complete").exit_code == 1
+    refused = cli("search", file)
+    assert refused.exit_code == 2 and "prop1" in refused.stderr

@@ -133,11 +133,17 @@ class Trial:
                 "definition": self._defined(allocation),
                 side: self._audit(instance, allocation + ((),) * idle, by_definition=False),
             }
-            counts = {name: one.violation_count for name, one in audits.items()}
-            if len(set(counts.values())) > 1:
-                sides = {name: counted(count, "violation") for name, count in counts.items()}
-                raise self._split(named(self.instance, allocation), sides)
+            gists = {name: self._gist(one) for name, one in audits.items()}
+            if len(set(gists.values())) > 1:
+                raise self._split(named(self.instance, allocation), gists)
         return True
+
+    def _gist(self, result: Audit) -> str:
+        gist, worst = counted(result.violation_count, "violation"), result.violations[:1]
+        # Other witnesses need only beat a bar, so two right ones may differ.
+        if worst and self.text in ENVY_RULES and not self.instance.has_chores:
+            gist += f", the worst by {(worst[0].rival or 0) - (worst[0].own or 0)}"
+        return gist
 
     def bulk(self) -> bool:
         """The check for campuses, which only a crowd reaches."""

@@ -38,7 +38,8 @@ class Pair(NamedTuple):
         student, utility = instance.students[self.i], program.utility[self.i]
         goods = [course for course in present if utility[course] > 0]
         caps = packing.limits(instance, student, goods)
-        if _nested(caps):
+        # Caps that only count courses form two nested families, so the best subset is an LP.
+        if all(limit.counts for limit in caps):
             goods = [j for j in goods if all(cap or j not in weights for weights, cap in caps)]
             terms = [(present[j], utility[j]) for j in goods]
             caps = [one for one in caps if 0 < one.cap < instance.students[self.h].limit]
@@ -53,13 +54,6 @@ class Pair(NamedTuple):
         for bundle in bundles:
             terms = [(present[j], utility[j]) for j in bundle]
             yield terms + self.chores(self.h), terms
-
-
-def _nested(caps: list[packing.Limit]) -> bool:
-    """Whether the caps count courses in sets that never cross. The best subset is then an LP."""
-    sets = [set(cap.weights) for cap in caps]
-    crossing = any(a & b and not (a <= b or b <= a) for a, b in permutations(sets, 2))
-    return not crossing and all(cap.counts for cap in caps)
 
 
 def _dual(
