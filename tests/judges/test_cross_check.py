@@ -24,9 +24,9 @@ def test_every_instance_gets_its_comparisons(first_round):
     assert (first_round.verdict, first_round.findings) == ("holds", ())
     counts = first_round.comparisons
     assert counts["mwis"] == first_round.examples
-    allocated = first_round.examples - sum(counts[name] for name in BASIC_PROPERTIES)
+    allocated = first_round.examples - 4 * len(BASIC_PROPERTIES)
     assert [counts[one] for one in ("direct", "verdict", "search", "invariant")] == [allocated] * 4
-    assert counts["z3"] == 4
+    assert counts["z3"] == 4 and counts["crowd"] >= 5
     assert not [name for name in counts if "-without-" in name]
 
 
@@ -53,7 +53,7 @@ def test_chores_are_cross_checked_unless_a_property_is_asked_of_the_allocators()
 
 def test_a_large_instance_is_cut_down_for_the_properties():
     outcome = outcome_of(CrossCheck(Subject(), turn=2), sample(1, (9, 9), (30, 30)), NEVER)
-    assert outcome.comparisons[-1] == BASIC_PROPERTIES[2]
+    assert BASIC_PROPERTIES[2] in outcome.comparisons
     assert not outcome.findings and not outcome.undecided
 
 

@@ -39,6 +39,12 @@ DISAGREEMENTS = {
         "spans[course][0])",
         "spans[course][0] - 1)",
     ),
+    "the filter for crowds overlooks envy": (
+        "general",
+        "allocators.envy_filter:EnvyFilter.suspects",
+        "total = total + column",
+        "pass",
+    ),
     "the checker calls a tie envy": (
         "greedy",
         "properties.fast.charity:envious_of_charity",
@@ -88,6 +94,7 @@ IN_PROPERTIES = {
         "return [0]",
         "return []",
     ),
+    "stable by cpsat": ("engines.cpsat.charity:_separate", '== "stable"', '!= "stable"'),
     "propx by cpsat": ("engines.cpsat.shares:require_proportional", "due - abs(u)", "due"),
     "stable by milp": ("engines.milp.charity:_available", "if keeping else", "if False else"),
 }

@@ -23,6 +23,7 @@ class Query:
     maximize: bool = False  # welfare
     floors: Sequence[int] | None = None  # the least utility that each student must get
     pinned: Allocation | None = None  # consider this allocation only
+    lazily: bool = False  # as on a large instance: add long lists of constraints only when broken
 
 
 # Their encodings take every utility to be 0 or more.

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from xcheck.allocators.enviers import FILTER_FROM
 from xcheck.allocators.registry import base_name, resolve, theorem_gaps
 from xcheck.engines.portfolio import Portfolio
 from xcheck.engines.protocol import Query
@@ -16,6 +17,7 @@ from xcheck.judges.calls import built_in_answer
 from xcheck.judges.direct import QUESTION_SECONDS, rule_on
 from xcheck.judges.listing import has_few_allocations
 from xcheck.judges.outcome import Outcome
+from xcheck.judges.property_sides import with_idle_students
 from xcheck.judges.property_turns import compare_in_turn, compare_thoroughly, is_property_cause
 from xcheck.model.allocation import Allocation, Bundle, named, welfare
 from xcheck.model.deadline import Deadline
@@ -23,6 +25,7 @@ from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer, stages
 from xcheck.properties.checker import audit, verifier
+from xcheck.properties.fast.envy import BULK_FROM
 from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.subject import Subject
 
@@ -31,6 +34,8 @@ if TYPE_CHECKING:
 
 MIDWAY = "midway"  # the cause of a violation in an allocator's run, before its end
 DEEP_SHARE = 20  # one small instance in this many also has its count and best welfare compared
+_CROWD_SHARE = 10
+_GUARANTEES = {"general": "efx", "high-welfare": "ef1"}  # on every instance, at every step
 _SMALL = 4_096  # ways to deal the courses
 
 
@@ -57,6 +62,8 @@ class CrossCheck:
             if name is not None and self.only != "mwis" and not is_property_cause(self.only):
                 deep = deep and (self.thorough or small % DEEP_SHARE == 0)
                 self._compare_allocations(outcome, name, deep, deadline)
+                if self.only in (None, "crowd") and (self.thorough or k % _CROWD_SHARE == 0):
+                    _compare_in_a_crowd(outcome, name, deadline)
             if self.thorough:
                 parts = None if self.subject.allocator is None else self.subject.parts
                 compare_thoroughly(outcome, parts, self.only, deadline)
@@ -120,9 +127,7 @@ class CrossCheck:
 
 def _invariant(name: str, instance: Instance) -> str | None:
     """What the allocator's proof says of every step."""
-    if base_name(name) == "general":
-        return "efx"
-    return "ef1" if base_name(name) == "high-welfare" or not theorem_gaps(instance) else None
+    return _GUARANTEES.get(base_name(name), None if theorem_gaps(instance) else "ef1")
 
 
 def _compare_mwis(
@@ -136,6 +141,20 @@ def _compare_mwis(
                 "; ".join(f"{name}: {replies[name]}" for name in replies.keys() - answers)
             )
     outcome.comparisons += [f"mwis-without-{name}" for name in replies if name not in answers]
+
+
+def _compare_in_a_crowd(outcome: Outcome, name: str, deadline: Deadline) -> None:
+    """The allocators that serve anyone keep their guarantee on the path that campuses take."""
+    if outcome.findings or base_name(name) not in _GUARANTEES:
+        return
+    crowd = with_idle_students(outcome.instance, max(BULK_FROM, FILTER_FROM))
+    limit, parts = deadline.within(QUESTION_SECONDS), (_GUARANTEES[base_name(name)], "charity-ef")
+    with outcome.comparing("crowd", deadline):
+        answer = built_in_answer(name, crowd, limit)
+        flaw = verifier(crowd, parts, Portfolio(deadline=limit))
+        if fault := answer.story if isinstance(answer, Misbehaviour) else flaw(answer):
+            sides = {"without them": "holds", "with them": fault}
+            raise Disagreement(f"the result of {name} among students who want nothing", sides)
 
 
 def _compare_utility_solvers(outcome: Outcome, deadline: Deadline) -> None:

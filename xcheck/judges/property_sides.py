@@ -50,6 +50,13 @@ def _first_few(instance: Instance, most_ways: int) -> Instance:
         m -= 1
 
 
+def with_idle_students(instance: Instance, count: int) -> Instance:
+    """They want nothing, and only bring in the code that is kept for crowds."""
+    nothing = (0,) * len(instance.courses)
+    idle = tuple(Student(f"idle {number}", nothing) for number in range(count))
+    return replace(instance, students=instance.students + idle)
+
+
 class Trial:
     """Each side returns whether it applied, or raises `Disagreement` or `Undecided`."""
 
@@ -124,9 +131,7 @@ class Trial:
         return self._audits[allocation]
 
     def fast(self, side: str = "fast", idle: int = 0) -> bool:
-        """With `idle` more students, who want and hold nothing."""
-        nobody = Student("", (0,) * len(self.instance.courses))
-        instance = replace(self.instance, students=self.instance.students + (nobody,) * idle)
+        instance = with_idle_students(self.instance, idle)
         self.definition()
         for allocation in self._audits:
             audits = {
@@ -146,7 +151,6 @@ class Trial:
         return gist
 
     def bulk(self) -> bool:
-        """The check for campuses, which only a crowd reaches."""
         applies = self.part.name in ENVY_RULES and self.part.factor <= 1
         return applies and not self.instance.has_chores and self.fast("bulk", BULK_FROM)
 
@@ -178,29 +182,31 @@ class Trial:
     def encoding(self, name: str) -> bool:
         if self.parts and self.part.name not in engine(name).encodings:
             return False
-        questions = [partial(self._pinned, name, *one) for one in self.chosen[: _MOST_PINNED[name]]]
+        query, pinned = Query(self.instance, self.parts), self.chosen[: _MOST_PINNED[name]]
         counts = name == "cpsat" and len(self.fair) <= _MOST_COUNTED
-        questions.append(partial(self._count if counts else self._best, name))
+        questions: list[Callable[[Query], None]] = [
+            *(partial(self._pinned, name, *one) for one in pinned),
+            partial(self._count if counts else self._best, name),
+        ]
         if name == "milp" and not self.thorough:  # each question starts a process, or several
             questions = [Random(len(self.fair)).choice(questions)]
+        rng = Random(len(self.fair) + 1)
         for ask in questions:
-            ask()
+            for lazily in (False, True) if self.thorough else [rng.random() < 0.4]:
+                ask(replace(query, lazily=lazily))
         return True
 
-    def _pinned(self, name: str, allocation: Allocation, fair: bool) -> None:
-        found = engine(name).search(
-            Query(self.instance, self.parts, pinned=allocation), self.deadline
-        )
+    def _pinned(self, name: str, allocation: Allocation, fair: bool, query: Query) -> None:
+        found = engine(name).search(replace(query, pinned=allocation), self.deadline)
         self._require(name, allocation, fair, found is not None)
 
-    def _count(self, name: str) -> None:
-        total = engine(name).count(Query(self.instance, self.parts), self.deadline)
-        if total != len(self.fair):
+    def _count(self, name: str, query: Query) -> None:
+        if (total := engine(name).count(query, self.deadline)) != len(self.fair):
             raise self._split("the count", {"brute": len(self.fair), name: total})
 
-    def _best(self, name: str) -> None:
+    def _best(self, name: str, query: Query) -> None:
         instance = self.instance
-        found = engine(name).search(Query(instance, self.parts, maximize=True), self.deadline)
+        found = engine(name).search(replace(query, maximize=True), self.deadline)
         if found is not None:
             self._require(name, found, found in self.fair, True)
         best = {

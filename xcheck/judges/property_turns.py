@@ -11,6 +11,7 @@ from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.instance import Instance
 from xcheck.model.part import parse_part
 from xcheck.properties.catalogue import PROPERTIES, allows_chores, takes_factor
+from xcheck.properties.fast.envy_rules import ENVY_RULES
 
 COMPARED = ("feasible", *PROPERTIES)
 _FACTORS = ("1/2-", "0.8-", "4/3-")
@@ -26,6 +27,9 @@ def compare_in_turn(outcome: Outcome, batch: int, position: int, deadline: Deadl
     names, rng = _suited(outcome.instance, COMPARED), Random(f"{batch} {position}")
     name = names[(batch + position) % len(names)]
     _compare(outcome, rng.choice([name, rng.choice(_variants(name))]), SIDES, deadline)
+    # The bulk check has a path of its own for these, which few allocations tell apart.
+    if not outcome.instance.has_chores and any(one.has_quotas for one in outcome.instance.students):
+        _compare(outcome, rng.choice(list(ENVY_RULES)), ["bulk"], deadline)
 
 
 def compare_thoroughly(

@@ -29,6 +29,7 @@ class AllocationModel(Model):
         self.instance, self.deadline = instance, deadline
         # When counting, an allocation must fix every helper variable.
         self.counting = counting
+        self.lazily = False
         self.separators: list[Separator] = []
         self.takes = [bundles.choice_variables(self, student, courses) for student in students]
         self._choices = self.size

@@ -58,7 +58,7 @@ def _outweigh(
     """Each student of the group gets at least the best bundle of available courses."""
     model.deadline.check()
     student = model.instance.students[group[0]]
-    diagram = _diagram(model, student)
+    diagram = None if model.lazily else _diagram(model, student)
     if diagram is None:
         model.separators.append(partial(_separate, model, part, group, available))
         return

@@ -54,6 +54,7 @@ class CpSatEngine:
 def model_of(query: Query, deadline: Deadline, *, counting: bool = False) -> AllocationModel:
     constraints = encoded(query, CONSTRAINTS, "CP-SAT")
     model = AllocationModel(query.instance, deadline, counting)
+    model.lazily = query.lazily
     if query.pinned is not None:
         model.pin(query.pinned)
     if query.floors is not None:

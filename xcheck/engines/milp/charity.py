@@ -34,7 +34,7 @@ def forbid_charity_envy(program: Formulation, part: Part) -> None:
     for i, student in enumerate(students):
         program.deadline.check()
         listing = packing.full_bundles(instance, student, program.wanted(i))
-        for bundle in islice(listing, MAX_LISTED_BUNDLES):
+        for bundle in islice(listing, 0 if program.lazily else MAX_LISTED_BUNDLES):
             outweigh(i, bundle)
         if next(listing, None) is not None:
             unlisted.append(i)

@@ -59,6 +59,7 @@ class MilpEngine:
     def search(self, query: Query, deadline: Deadline) -> Allocation | None:
         rows = encoded(query, ROWS, "the MILP")
         program = Formulation(query.instance, deadline)
+        program.lazily = query.lazily
         if query.pinned is not None:
             program.pin(query.pinned)
         for i, floor in enumerate(query.floors or ()):

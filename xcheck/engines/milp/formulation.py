@@ -37,6 +37,7 @@ class Formulation(Program):
             self.holds.append(packing.add_bundle(self, instance, student, courses))
         # Each adds the left-out rows that an allocation breaks, and says whether there were any.
         self.late_rows: list[Callable[[Allocation], bool]] = []
+        self.lazily = False
         for course in courses:
             self.at_most(self._holders(course), self._seats(course))
 
