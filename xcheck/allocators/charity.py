@@ -18,7 +18,7 @@ from xcheck.model.deadline import Deadline
 from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer
 from xcheck.model.progress import stage
-from xcheck.model.utilities import rated
+from xcheck.model.utilities import SparseRow
 
 IsFair = Callable[[int, Bundle], bool]  # may this student hold this bundle?
 Wish = tuple[int, list[int]]  # a value, and its courses from the best down
@@ -52,8 +52,10 @@ class Charity:
 
     def free(self, student: int) -> list[int]:
         """The courses with a seat left, perhaps without those worth nothing to the student."""
-        courses = rated(self.instance.students[student].utilities)
-        return list(filter(self.holdings.seats_left.__getitem__, courses))
+        row = self.instance.students[student].utilities
+        if type(row) is SparseRow:
+            return list(filter(self.holdings.seats_left.__getitem__, row.entries))
+        return self.holdings.charity()
 
     def give(self, student: int, bundle: Bundle) -> None:
         own, gain = self.holdings.own[student], value(self.instance.students[student], bundle)

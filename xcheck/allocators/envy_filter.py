@@ -35,10 +35,8 @@ class EnvyFilter:
             self._raters, self._ratings = self._sparse_columns()
             self._column = lru_cache(_CACHED_BYTES // self._bar.nbytes)(self._spread_out)
         else:
-            table = np.empty((self._blank, len(self._students)), self._type)
-            for group in instance.alike_students:
-                table[:, group] = self._row(group[0])[:-1, None]
-            self._column = list(table).__getitem__
+            self._table = self._dense_columns(instance)
+            self._column = list(self._table).__getitem__
 
     def changed(self, student: int, bundle: Bundle, own: int | None) -> None:
         """`own` is None for a student who can envy nothing."""
@@ -78,15 +76,24 @@ class EnvyFilter:
         return column
 
     def _row(self, index: int) -> Array:
+        if not self._is_sparse:
+            return self._table[:, index]
         student, row = self._students[index], np.zeros(self._blank + 1, self._type)
-        if self._is_sparse:
-            entries = nonzero(student.utilities)
-            row[list(entries)] = list(entries.values())
-        else:
-            row[:-1] = tuple(student.utilities)
-        if student.forbidden:
-            row[list(student.forbidden)] = 0
+        entries = nonzero(student.utilities)
+        row[list(entries)] = list(entries.values())
+        row[list(student.forbidden)] = 0
         return row
+
+    def _dense_columns(self, instance: Instance) -> Array:
+        groups, row_of = instance.alike_students, [0] * len(self._students)
+        rows = np.zeros((len(groups), self._blank + 1), self._type)
+        for row, group in enumerate(groups):
+            rows[row, :-1] = tuple(self._students[group[0]].utilities)
+            if forbidden := self._students[group[0]].forbidden:
+                rows[row, list(forbidden)] = 0
+            for member in group:
+                row_of[member] = row
+        return np.ascontiguousarray(rows[row_of].T)
 
     def _sparse_columns(self) -> tuple[list[Array], list[Array]]:
         raters: list[list[int]] = [[] for _ in range(self._blank)]

@@ -52,7 +52,6 @@ class _Run:
             range(len(spans)), key=lambda course: (spans[course][1], ties.rank(course, len(spans)))
         )
         self.holdings = Holdings(instance, self.by_end)
-        self.kinds = {i: group[0] for group in instance.alike_students for i in group}
         self.answers: dict[object, tuple[int, Bundle]] = {}
         self.queue = sorted(map(self._place_in_queue, range(len(instance.students))))
 
@@ -96,7 +95,9 @@ class _Run:
     def _best_with(self, student: int, offered: Sequence[int]) -> tuple[int, Bundle]:
         courses = frozenset((*self.holdings.bundles[student], *offered))
         chooser = self.instance.students[student]
-        question = (self.kinds[student], courses)
+        # Identical students share one row of utilities, which a proof could not hash.
+        limits = chooser.cap, chooser.forbidden, chooser.credit_cap, chooser.category_caps
+        question = (id(chooser.utilities), limits, courses)
         if self.ties.seeded or len(self.answers) > _MOST_ANSWERS:
             self.answers.clear()
         if (answer := self.answers.get(question)) is None:

@@ -49,11 +49,11 @@ def is_sparse(length: int, entries: int) -> bool:
 
 def nonzero(row: Sequence[int]) -> Mapping[int, int]:
     """The utilities other than 0, by course, in file order."""
-    if isinstance(row, SparseRow):
+    if type(row) is SparseRow:
         return row.entries
     return {course: utility for course, utility in enumerate(row) if utility}
 
 
 def rated(row: Sequence[int]) -> Collection[int]:
     """At least the courses that are not worth 0. It compares nothing, so a proof pays nothing."""
-    return row.entries if isinstance(row, SparseRow) else range(len(row))
+    return row.entries if type(row) is SparseRow else range(len(row))
