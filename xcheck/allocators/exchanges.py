@@ -4,7 +4,7 @@ It also makes exchanges that gain nothing. On a rating scale they are most of th
 open the way to those that gain.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from random import Random
@@ -22,7 +22,7 @@ from xcheck.model.utilities import rated
 # The effort is counted, not timed, so that a run can be repeated.
 _TURNS, _FEWEST_SWEEPS = 20_000, 3  # a sweep gives each student one turn
 _COURSES_A_TURN = 8
-_ASK_ALL_UP_TO = 8  # students; with more, a course is sought from one holder, drawn by lot
+_ASK_ALL_UP_TO = 8  # students; with more, whom to ask and what to spare are drawn by lot
 
 T = TypeVar("T")
 
@@ -92,7 +92,8 @@ class Exchanges:
         held, student = self._holdings.bundles[i], self._students[i]
         limits = self._limits[i].after((course,))
         ranked = sorted(held, key=student.utilities.__getitem__, reverse=True)
-        for spared in self._some([None, *held]):
+        holders = self._some(self._holders[course], lambda h: self._students[h].utilities[course])
+        for spared in self._some([None, *held], lambda j: 0 if j is None else student.utilities[j]):
             bundle = tuple(sorted((course, *limits.fill(j for j in ranked if j != spared))))
             gain = value(student, bundle) - self._holdings.own[i]
             if self._holdings.seats_left[course]:
@@ -100,13 +101,13 @@ class Exchanges:
                     return True
                 continue
             dropped = [j for j in held if j not in bundle]
-            for h in self._some(self._holders[course]):
+            for h in holders:
                 kept = [j for j in self._holdings.bundles[h] if j != course]
                 kept += islice(self._addable(h, kept, dropped), 1)
                 loss = self._holdings.own[h] - value(self._students[h], kept)
                 if gain >= loss and self._try({h: tuple(sorted(kept)), i: bundle}):
                     return True
-        return any(self._swap_bundles(i, h) for h in self._some(self._holders[course]))
+        return any(self._swap_bundles(i, h) for h in holders)
 
     def _swap_bundles(self, i: int, h: int) -> bool:
         own, bundles = self._holdings.own, self._holdings.bundles
@@ -173,7 +174,9 @@ class Exchanges:
                 if (seats_left[course] or course in released) and left.admits(course):
                     yield course
 
-    def _some(self, options: Sequence[T]) -> Sequence[T]:
-        if len(self._students) <= _ASK_ALL_UP_TO or not options:
+    def _some(self, options: Sequence[T], cost: Callable[[T], int]) -> Sequence[T]:
+        """All of them, or among many students the cheaper of two that are drawn by lot."""
+        if len(self._students) <= _ASK_ALL_UP_TO or len(options) < 2:
             return options
-        return [options[int(self._random() * len(options))]]
+        first, second = (options[int(self._random() * len(options))] for _ in range(2))
+        return [second if cost(second) < cost(first) else first]
