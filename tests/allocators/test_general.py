@@ -13,6 +13,7 @@ from xcheck.model.allocation import charity, welfare
 from xcheck.properties.checker import audit
 
 EFX_CC = ("efx", "charity-ef")
+GUARANTEES = [("general", set()), ("high-welfare", {"efx"})]  # with the flaws that each allows
 
 
 @pytest.mark.parametrize("graph", GRAPHS)
@@ -34,14 +35,15 @@ def test_it_is_efx_throughout_and_ends_with_no_envy_of_the_charity(graph):
 
 # The filter picks its integer type by the largest sum, so these straddle the types.
 @pytest.mark.parametrize("utility", [1, 60, 20_000, 10**9, 4 * 10**18, 10**20])
-def test_the_filter_changes_nothing(monkeypatch, utility):
-    for seed in range(40):
-        instance = sample(seed, (1, 12), (0, 8), utility=utility)
+@pytest.mark.parametrize(("name", "allowed"), GUARANTEES)
+def test_the_filter_changes_nothing(monkeypatch, utility, name, allowed):
+    for seed in range(30):
+        instance = (limited if seed % 2 else sample)(seed, (1, 12), (0, 8), utility=utility)
         monkeypatch.setattr(enviers, "FILTER_FROM", 1)
-        filtered = run_built_in("general", instance)
+        filtered = run_built_in(name, instance)
         monkeypatch.setattr(enviers, "FILTER_FROM", 99)
-        assert filtered == run_built_in("general", instance), seed
-        assert Definitions(instance).has(EFX_CC, filtered), seed
+        assert filtered == run_built_in(name, instance), seed
+        assert flaws(instance, filtered) <= allowed, seed
 
 
 @needs_real_data
@@ -85,7 +87,7 @@ def test_a_wanted_seat_stays_free_only_where_the_guarantee_needs_it(name, part):
     assert withheld or part == "ef1"
 
 
-@pytest.mark.parametrize(("name", "allowed"), [("general", set()), ("high-welfare", {"efx"})])
+@pytest.mark.parametrize(("name", "allowed"), GUARANTEES)
 def test_a_greedy_first_choice_hides_no_envy(monkeypatch, name, allowed):
     monkeypatch.setattr("xcheck.allocators.charity._GREEDY_FROM", 1)
     for seed in range(200):

@@ -44,15 +44,11 @@ def test_credits_count_every_subset_that_fits():
     assert run_built_in("high-welfare", instance) == ((0,), (1, 2, 3))
 
 
-@pytest.mark.parametrize("utility", [1, 60, 20_000, 4 * 10**18, 10**20])
-def test_the_filter_changes_nothing(monkeypatch, utility):
-    for seed in range(25):
-        instance = limited(seed, (1, 12), (0, 8), utility=utility)
-        monkeypatch.setattr(enviers, "FILTER_FROM", 1)
-        filtered = run_built_in("high-welfare", instance)
-        monkeypatch.setattr(enviers, "FILTER_FROM", 99)
-        assert filtered == run_built_in("high-welfare", instance), seed
-        assert flaws(instance, filtered) <= {"efx"}, seed
+def test_drawing_exchanges_by_lot_keeps_the_guarantee(monkeypatch):
+    monkeypatch.setattr(enviers, "FILTER_FROM", 1)
+    for seed in range(12):
+        instance = limited(seed, (9, 14), (10, 12), seats=(1, 2, 3))
+        assert flaws(instance, run_built_in("high-welfare", instance)) <= {"efx"}, seed
 
 
 def test_welfare_is_near_the_best_that_ef1_allows():

@@ -110,18 +110,17 @@ class Exchanges:
         return any(self._swap_bundles(i, h) for h in holders)
 
     def _swap_bundles(self, i: int, h: int) -> bool:
-        own, bundles = self._holdings.own, self._holdings.bundles
-        if (
-            not value(self._students[i], bundles[h]) + value(self._students[h], bundles[i])
-            > own[i] + own[h]
-        ):
+        def gains(change: dict[int, Bundle]) -> bool:
+            total = sum(value(self._students[taker], bundle) for taker, bundle in change.items())
+            return total > self._holdings.own[i] + self._holdings.own[h]
+
+        change = {i: self._holdings.bundles[h], h: self._holdings.bundles[i]}
+        if not gains(change):
             return False
-        change = {}
-        for taker, giver in ((i, h), (h, i)):
-            ranked = best_first(self._students[taker].utilities, bundles[giver], FILE_ORDER)
+        for taker, bundle in change.items():
+            ranked = best_first(self._students[taker].utilities, bundle, FILE_ORDER)
             change[taker] = tuple(sorted(self._limits[taker].fill(ranked)))
-        total = sum(value(self._students[taker], bundle) for taker, bundle in change.items())
-        return total > own[i] + own[h] and self._try(change)
+        return gains(change) and self._try(change)
 
     def _try(self, change: dict[int, Bundle]) -> bool:
         """Give these students these bundles, unless EF1 would fail."""

@@ -36,7 +36,8 @@ class _Knapsack:
         spans = self.left.instance.first_spans
         tables, ends = [_NOTHING], list[int]()
         for course in sorted(self.candidates, key=lambda course: spans[course][1]):
-            one = {(int(self.counted), self._credits(course)): (self.utilities[course], (course,))}
+            size = int(self.counted), self._credits(course)
+            one: _Table = {size: (self.utilities[course], (course,))}
             earlier = tables[bisect_right(ends, spans[course][0])]
             tables.append(self._combined(earlier, one, self.room, rival=tables[-1]))
             ends.append(spans[course][1])
