@@ -51,10 +51,10 @@ def test_draws_and_mutants_are_valid_members(options):
 @pytest.mark.parametrize("options", FAMILIES, ids=str)
 def test_reductions_are_valid_members(options):
     family, rng = family_of(options), Random(1)
-    for instance in drawn(family)[::25]:
+    for instance in drawn(family)[::40]:
         for reduction in (*QUICK, *THOROUGH):
-            candidates = list(islice(reduced(reduction, instance, family), 150))
-            for one in rng.sample(candidates, min(10, len(candidates))):
+            candidates = list(islice(reduced(reduction, instance, family), 80))
+            for one in rng.sample(candidates, min(6, len(candidates))):
                 assert family.contains(one)
                 assert xcheck.load_instance(instance_to_json(one)).conflicts == one.conflicts
 

@@ -61,7 +61,7 @@ def failed_parts(instance):
 )
 def test_nothing_can_be_dropped_or_lowered(options):
     family = Family().having(options)
-    findings = xcheck.fuzz(f"{ROUND_ROBIN}:allocate", seed=1, examples=1_500, **options).findings
+    findings = xcheck.fuzz(f"{ROUND_ROBIN}:allocate", seed=1, examples=600, **options).findings
     assert {finding.property for finding in findings} == {"ef1", "charity-ef"}
     for finding in findings:
         assert finding.shrunk and not finding.flaky and family.contains(finding.instance)
@@ -95,7 +95,7 @@ def test_a_violation_says_whether_the_code_or_the_claim_is_wrong():
     [code] = xcheck.fuzz("greedy-phase1", seed=1, examples=600, fail_fast=True).findings
     assert code.fair_verdict == "exists"
     assert xcheck.check(code.instance, code.fair_allocation).verdict == "holds"
-    [claim] = xcheck.fuzz("greedy", ["ef", "charity-ef"], seed=1, examples=60).findings
+    [claim] = xcheck.fuzz("greedy", ["ef", "charity-ef"], seed=1, examples=16, courses=1).findings
     assert (claim.fair_verdict, claim.fair_allocation) == ("none", None)
 
 

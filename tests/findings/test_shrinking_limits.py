@@ -71,10 +71,14 @@ PLANTED = """
 
 
 @pytest.fixture
-def shrunk(script):
+def shrunk(script, monkeypatch):
+    monkeypatch.setattr("xcheck.findings.shrink._FRESH_STYLES", 0)  # the steps alone must do it
+
     def shrunk(fault, property="feasible", **options):
         name = f"{script('planted.py', PLANTED)}:{fault}"
-        [finding] = xcheck.fuzz(name, property, seed=1, examples=300, **options).findings
+        [finding] = xcheck.fuzz(
+            name, property, seed=1, examples=300, fail_fast=True, **options
+        ).findings
         assert finding.shrunk and Family().having(options).contains(finding.instance)
         return finding.instance
 

@@ -105,5 +105,5 @@ def _fresh_and_smaller(instance: Instance, family: Family) -> Iterator[Instance]
             students=Bounds(family.students.low, family.students.clip(students)),
             courses=Bounds(family.courses.low, family.courses.clip(courses)),
         )
-        for _ in range(_FRESH_STYLES):
+        for _ in range(min(_FRESH_STYLES, 5 * students * courses + 1)):
             yield from bulk.draw(smaller, _FRESH_EACH, rng)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from xcheck.engines.portfolio import Portfolio
 from xcheck.families.family import Family
-from xcheck.findings.shrink import minimise
 from xcheck.findings.store import Store
 from xcheck.judges.calls import assumed
 from xcheck.judges.direct import QUESTION_SECONDS, DirectJudge, judge_allocation
@@ -72,6 +71,8 @@ def worst_case(
     low: Fraction | None = None,
 ) -> Worst:
     """Shrinking may lower the ratio, but never raises it."""
+    from xcheck.findings.shrink import minimise  # slow to load
+
     best = start
 
     def accepts(candidate: Instance) -> bool:

@@ -14,7 +14,7 @@ import time
 
 def crash(*_): raise KeyError("typo")
 def nonsense(_): return 7
-def everything(instance): return {"s1": [course["id"] for course in instance["courses"]]}
+def everything(one): return {one["students"][0]["id"]: [c["id"] for c in one["courses"]]}
 def one_course(instance): return len(instance["courses"]) == 1
 def slow(_): time.sleep(60)
 """

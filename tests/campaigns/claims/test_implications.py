@@ -10,7 +10,8 @@ from xcheck.campaigns.claims.reading import read_claims
 MAP = Path(__file__).parents[3] / "instances" / "implications.toml"
 
 
-def test_every_claim_comes_out_as_expected():
+def test_every_claim_comes_out_as_expected(monkeypatch):
+    monkeypatch.setattr("xcheck.findings.shrink._MOST_TRIALS", 0)  # tested elsewhere
     assert xcheck.claims(MAP).verdict == "holds"
 
 

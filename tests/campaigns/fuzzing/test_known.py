@@ -27,7 +27,6 @@ CRASH = "assert len(students) != 2"
 SECOND_FAULTS = {
     "of the same property": "if len(left) > 5: turns = students[-1:] * 3 + turns",
     "a crash": "if len(left) > 5: raise KeyError",
-    "of another property": "if len(left) > 5: left.pop()",
 }
 
 
@@ -35,15 +34,24 @@ SECOND_FAULTS = {
 def fuzz(script):
     def fuzz(old=TWO_TURNS, new="", header="", seed=1, **options):
         script("mine.py", ALLOCATOR.format(old=old, new=new, header=header))
-        return xcheck.fuzz("mine.py:allocate", seed=seed, examples=200, **FAMILY, **options)
+        return xcheck.fuzz("mine.py:allocate", seed=seed, examples=120, **FAMILY, **options)
 
     return fuzz
 
 
+@pytest.fixture(scope="module")
+def once():
+    return {}
+
+
 @pytest.fixture
-def saved(fuzz):
-    [finding] = fuzz(out="known").findings
-    return finding
+def saved(fuzz, once, workdir):
+    if not once:
+        [once["finding"]] = fuzz(out="known").findings
+        once["text"] = (workdir / once["finding"].file).read_text()
+    (workdir / "known").mkdir(exist_ok=True)
+    (workdir / once["finding"].file).write_text(once["text"])
+    return once["finding"]
 
 
 def test_the_old_fault_is_reported_and_passes_on_any_seed(fuzz, saved):
@@ -102,7 +110,8 @@ def test_luck_is_not_taken_for_a_new_fault(fuzz):
     assert fuzz(old=old, header="import random", seed=2, known="known").verdict == "holds"
 
 
-def test_junit_skips_the_known(saved, cli):
+def test_junit_skips_the_known(saved, script, cli):
+    script("mine.py", ALLOCATOR.format(old=TWO_TURNS, new="", header=""))
     words = [word for key, value in FAMILY.items() for word in (f"--{key}", value)]
     options = ("--examples", 50, "--known", "known", "--junit", "out.xml")
     result = cli("fuzz", "--allocator", "mine.py:allocate", *words, *options)

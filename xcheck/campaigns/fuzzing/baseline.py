@@ -9,6 +9,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import chain, islice
 from typing import Any
 
@@ -72,9 +73,9 @@ def read_baseline(data: Mapping[str, Any] | None) -> Baseline | None:
     """None unless the very same instances can be drawn again."""
     with suppress(InputError, AttributeError, LookupError, TypeError, ValueError):
         if data and data["instances"] <= MOST:
-            instances = list(islice(_sample(Family.from_json(data["family"])), data["instances"]))
+            instances, digest = _drawn_again(Family.from_json(data["family"]), data["instances"])
             seed = None if data["hash_seed"] is None else int(data["hash_seed"]) % 2**32
-            if _digest(instances) == data["digest"]:
+            if digest == data["digest"]:
                 return Baseline(instances, int(data["free"], 16), seed)
     return None
 
@@ -94,6 +95,12 @@ def judged(
 def _sample(family: Family) -> Iterator[Instance]:
     rng = np.random.default_rng(0)
     return chain.from_iterable(iter(lambda: bulk.draw(family, _PER_STYLE, rng), None))
+
+
+@lru_cache(maxsize=1)  # the findings of one run share a sample
+def _drawn_again(family: Family, count: int) -> tuple[Sequence[Instance], str]:
+    instances = list(islice(_sample(family), count))
+    return instances, _digest(instances)
 
 
 def _digest(instances: Sequence[Instance]) -> str:

@@ -1,7 +1,7 @@
 """`--known`: saved faults that are reported, but fail nothing."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from xcheck.judges.users_mwis import MWIS
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.finding import Finding, Kind
+from xcheck.model.instance import Instance
 from xcheck.subjects.subject import Subject
 
 _NEW = "new"  # the part of --out that is not known, where --out lies within --known
@@ -62,53 +63,75 @@ def try_known(saved: Sequence[Finding], plan: Plan, faults: FaultSet, deadline: 
             known.undecided += [f"{old.file}: {why}" for why in outcome.undecided]
         else:
             known.no_longer_seen.append(str(old.file))
-    # The baselines get half of the time at most, so that new instances get their turn.
-    limit = deadline.within(deadline.remaining / 2)
     try:
         for finding, (subject, family) in others:
             is_new = finding.fault not in known.faults and family.contains(finding.instance)
             if is_new and all(assumed(subject, [finding.instance], deadline)):
                 faults.enter(finding, subject, family)
-        for fault in dict.fromkeys(finding.fault for finding in known.findings):
-            _compare(
-                [one for one in known.findings if one.fault == fault], plan, known, faults, limit
-            )
     except Undecided as reason:
-        if str(reason) != OUT_OF_TIME:
-            known.undecided.append(str(reason))
+        known.undecided.append(str(reason))
+    # The baselines get half of the time at most, so that new instances get their turn.
+    seconds = deadline.remaining / 2 / max(1, len(known.faults))
+    for fault in dict.fromkeys(finding.fault for finding in known.findings):
+        alike = [one for one in known.findings if one.fault == fault]
+        for target, free in _passed_before(alike, _target_of(alike[0], plan)):
+            _compare(alike[0], target, free, known, faults, deadline.within(seconds))
     return known
 
 
-def _compare(
-    alike: list[Finding], plan: Plan, known: Known, faults: FaultSet, deadline: Deadline
-) -> None:
-    """Looks for a new fault that passes for these findings' own."""
-    subject, family = _target_of(alike[0], plan)
-    if not (baselines := [one for old in alike if (one := read_baseline(old.baseline))]):
-        if alike[0].kind is Kind.VIOLATION:
-            warn(
-                f"{alike[0].file} has no baseline that this version can use, so every fault of "
-                f"{alike[0].property} passes for it. A new fuzz run of repeatable code saves one."
-            )
-        return
-    for baseline in _merged(baselines):
-        seeded = (
-            subject if baseline.hash_seed is None else subject.with_hash_seed(baseline.hash_seed)
+def _passed_before(alike: list[Finding], target: Target) -> Iterator[tuple[Target, list[Instance]]]:
+    baselines = [one for old in alike if (one := read_baseline(old.baseline))]
+    if not baselines and alike[0].kind is Kind.VIOLATION:
+        warn(
+            f"{alike[0].file} has no baseline that this version can use, so every fault of "
+            f"{alike[0].property} passes for it. A new fuzz run of repeatable code saves one."
         )
-        excused = {old.instance for old in alike}
-        free = [one for k, one in enumerate(baseline.instances) if baseline.free >> k & 1]
-        free = [one for one in free if one not in excused and family.contains(one)]
-        # These are not shrunk, since that could slide into the old fault. So small ones go first.
-        free.sort(key=lambda one: len(one.courses) + len(one.students))
-        for _, outcome in judged(seeded, free, deadline):
-            known.undecided += [why for why in outcome.undecided if not deadline.passed]
-            for finding in outcome.findings:
-                if finding.fault == alike[0].fault:
-                    note = f"It is new: this instance passed when {alike[0].file} was saved."
-                    faults.enter(replace(finding, notes=(note,)), seeded, family, shrink=False)
-                    return
-                if finding.fault not in known.faults:
-                    faults.enter(finding, seeded, family)
+    (subject, family), excused = target, {old.instance for old in alike}
+    for baseline in _merged(baselines):
+        seed = baseline.hash_seed
+        free = (one for k, one in enumerate(baseline.instances) if baseline.free >> k & 1)
+        yield (
+            Target(subject if seed is None else subject.with_hash_seed(seed), family),
+            [one for one in free if one not in excused and family.contains(one)],
+        )
+
+
+def _compare(
+    old: Finding,
+    target: Target,
+    free: list[Instance],
+    known: Known,
+    faults: FaultSet,
+    deadline: Deadline,
+) -> None:
+    """Looks for a new fault that would pass for the old one."""
+
+    def first_failure(instances: list[Instance]) -> Finding | None:
+        try:
+            for _, outcome in judged(target.subject, instances, deadline):
+                known.undecided += outcome.undecided
+                for finding in outcome.findings:
+                    if finding.fault == old.fault:
+                        return finding
+                    if finding.fault not in known.faults:
+                        faults.enter(finding, *target)
+        except Undecided as reason:
+            if str(reason) != OUT_OF_TIME:
+                known.undecided.append(str(reason))
+            elif instances is free:
+                warn(f"The time was too short to try the whole baseline of {old.file}.")
+        return None
+
+    if found := first_failure(free):
+        # Shrinking could slide into the old fault, so this takes the smallest of the sample.
+        smaller = [one for one in free if _size(one) < _size(found.instance)]
+        found = first_failure(sorted(smaller, key=_size)) or found
+        note = f"It is new: this instance passed when {old.file} was saved."
+        faults.enter(replace(found, notes=(note,)), *target, shrink=False)
+
+
+def _size(instance: Instance) -> int:
+    return len(instance.courses) + len(instance.students)
 
 
 def _merged(baselines: Iterable[Baseline]) -> list[Baseline]:
@@ -123,8 +146,10 @@ def _merged(baselines: Iterable[Baseline]) -> list[Baseline]:
 def _about(saved: Sequence[Finding], plan: Plan) -> list[Finding]:
     """Those that this run could meet. One folder may serve several allocators."""
     subject = plan.targets[0].subject
-    asked = {None, "feasible", *subject.parts, *[MWIS] * bool(subject.mwis)}
-    asked |= {_function(hook.label) for hook in subject.own_properties}
+    asked: set[str | None] = {MWIS} if subject.mwis else set()
+    if subject.allocator is not None:
+        asked |= {None, "feasible", *subject.parts}
+        asked |= {_function(hook.label) for hook in subject.own_properties}
     faults = [one for one in saved if one.kind not in (Kind.DISAGREEMENT, Kind.NONEXISTENCE)]
     labels = {_label(target.subject.label) for target in plan.targets}
     ours = [one for one in faults if _label(one.allocator) in labels]
