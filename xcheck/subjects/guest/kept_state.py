@@ -124,7 +124,8 @@ class Stock:
         yield name, id(code)
         yield from vars(function).items()
         for variable, cell in zip(code.co_freevars, function.__closure__ or ()):  # noqa: B905
-            yield variable, gc.get_referents(cell)
+            if variable != "__classdict__":  # Python 3.14 caches annotations there
+                yield variable, gc.get_referents(cell)
         if not theirs:
             return
         parameters = code.co_varnames[: code.co_argcount]

@@ -30,6 +30,8 @@ class Path:
         self.escapes: list[str] = []
         self.reads: dict[str, str] = {}  # what the run used that it was given only one value of
         self.literals: list[str] = []  # texts that an id was compared with
+        self.written: list[str] = []  # texts in the answer that are not from the instance
+        self.draws: list[int] = []  # for each random draw, how many constraints came before it
         self.is_homogeneous = True  # every comparison was linear, with no constant
         self.needs_range = False  # a number was found small enough for a machine type
         self.rounding: str | None = None  # where floating point was first taken to be exact
@@ -59,6 +61,15 @@ class Path:
             self.constraints.append(_polynomial_sides(terms)[answer])
             self.is_homogeneous = False
         return answer
+
+    def join(self, other: Path) -> None:
+        """Goes on with another run at the same point."""
+        known = set(self.constraints)
+        self.constraints += [one for one in other.constraints if one not in known]
+        self.reads = {**other.reads, **self.reads}
+        self.is_homogeneous &= other.is_homogeneous
+        self.needs_range |= other.needs_range
+        self.rounding = self.rounding or other.rounding
 
     def escape(self, what: str, *, is_text: bool = False) -> None:
         if len(self.escapes) >= _MOST_ESCAPES:
