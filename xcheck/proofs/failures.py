@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from xcheck.families.shapes import Shape
 from xcheck.model.allocation import Allocation
@@ -18,21 +18,28 @@ from xcheck.properties.definition import Each
 
 
 class Failures:
-    """No bundle holds a conflict, so envy between two of them is the same on every graph."""
-
     def __init__(self, shape: Shape, deadline: Deadline) -> None:
-        instance = shape.instance
-        self._own = _conditions(shape, deadline)
-        untimed = [Course(c.id, credits=c.credits, category=c.category) for c in instance.courses]
-        bare = replace(shape, instance=Instance(tuple(untimed), instance.students))
-        self._shared = _shared_conditions(bare, threading.get_ident())
+        self._shape, self._deadline = shape, deadline
 
     def of(self, allocation: Allocation, parts: Sequence[str]) -> Demand:
+        self._deadline.check()
         between = [part for part in parts if PROPERTIES[parse_part(part).name].each is Each.PAIR]
         others = [part for part in parts if part not in between]
-        ways = self._own.ways_to_fail(allocation, others)
-        # Sorted, since their order depends on the shapes that came before.
+        ways = self._own.ways_to_fail(allocation, others) if others else []
+        # Sorted, since the order within a way depends on the shapes that came before.
         return ways + list(map(sorted, self._shared.ways_to_fail(allocation, between)))
+
+    @cached_property
+    def _own(self) -> Conditions:
+        return _conditions(self._shape, self._deadline)
+
+    @cached_property
+    def _shared(self) -> Conditions:
+        """No bundle holds a conflict, so envy between two of them is the same on every graph."""
+        instance = self._shape.instance
+        untimed = [Course(c.id, credits=c.credits, category=c.category) for c in instance.courses]
+        bare = replace(self._shape, instance=Instance(tuple(untimed), instance.students))
+        return _shared_conditions(bare, threading.get_ident())
 
 
 def _conditions(shape: Shape, deadline: Deadline) -> Conditions:

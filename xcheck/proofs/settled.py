@@ -11,7 +11,6 @@ from xcheck.model.finding import Finding
 from xcheck.subjects.reads import Reads
 from xcheck.subjects.subject import Subject
 
-Stamps = Reads
 RANGE, INTEGERS, REALS = COVERAGE = ("range", "integers", "reals")  # each includes those before
 
 
