@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measuring import Measured, against, command, median_of, process
+import xcheck
+from benchmarks.measuring import Measured, against, apart, command, median_of, process, timed
 
 EFX = "--property efx --property complete --students 3 --graph none --courses"
 MAXIMAL = "--property ef1 --property maximal --students 3 --identical --graph any --courses"
@@ -26,7 +27,13 @@ def graphs() -> Iterator[str]:
 
 
 def efx_on_seven() -> Iterator[str]:
-    yield f"Complete EFX, 3 students, 7 courses: {_hunt(EFX, 7)}."
+    run = apart(timed_seven)
+    yield f"Complete EFX, 3 students, 7 courses: {run.output} after {run}."
+
+
+def timed_seven() -> tuple[float, str]:
+    sizes = {"students": 3, "courses": 7, "graph": "none"}
+    return timed(lambda: xcheck.hunt(["efx", "complete"], time=1800, **sizes).verdict.value)
 
 
 def _script() -> Measured:

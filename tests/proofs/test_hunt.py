@@ -11,10 +11,12 @@ import xcheck
 from tests.proofs.by_trial import every_shape, points_of
 from xcheck import Verdict
 from xcheck.campaigns import hunt
-from xcheck.engines.brute import ENGINE, enumeration
+from xcheck.engines.brute import ENGINE
+from xcheck.engines.brute.space import Space
 from xcheck.engines.protocol import Query
 from xcheck.engines.smt.points import Z3Search
 from xcheck.model.deadline import NEVER
+from xcheck.model.errors import Undecided
 from xcheck.model.linear import satisfies
 from xcheck.proofs import symmetry
 from xcheck.proofs.failures import Failures
@@ -201,7 +203,10 @@ def test_max_nash_is_unknown_unless_it_can_be_tried_or_refuted():
 
 
 def test_cp_sat_finds_the_allocations_where_there_are_too_many_to_list(monkeypatch):
-    monkeypatch.setattr(enumeration, "MAX_CELLS", 4)
+    def too_many(space):
+        raise Undecided("too many")
+
+    monkeypatch.setattr(Space, "everything", property(too_many))
     for properties, verdict in ((["ef1", "complete"], "holds"), (["ef", "complete"], "fails")):
         result = xcheck.hunt(properties, students=2, courses=3, graph="none")
         assert (result.verdict, result.scope["allocations"]) == (verdict, 0)
