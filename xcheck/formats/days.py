@@ -17,11 +17,18 @@ _DAY = re.compile("|".join(sorted(_SPELLINGS, key=len, reverse=True)))
 _LETTERS_WITH_R = re.compile("m?t?w?rf?s?u?")  # R shows a one-letter style, so SU is two days
 _SEPARATOR = re.compile(r"\band\b|[\s,;/&+._|\-\u2013]+")
 _DASH = re.compile(r"\w[\w. ]*[\-\u2013][\w. ]+")  # one; in -M-W--- they stand for other days
+_POSITIONAL = (("SMTWTFS", "UMTWRFS"), ("MTWTFSS", WEEKDAYS))  # ---T--- is Thursday
 _LONGEST = 200
 
 
 def parse_days(written: str) -> str:
     """Letters of WEEKDAYS, in that order."""
+    for letters, meanings in _POSITIONAL if len(written) >= 5 else ():
+        places = [at for at, mark in enumerate(written) if mark not in "-._"]
+        if 0 < len(places) < len(written) and all(
+            written[at] == letters[at : at + 1] for at in places
+        ):
+            return "".join(sorted((meanings[at] for at in places), key=WEEKDAYS.index))
     words = [word for word in _SEPARATOR.split(written[:_LONGEST].lower()) if word]
     days = "".join(map(_days_of_word, words))
     if not words or "?" in days or len(written) > _LONGEST:

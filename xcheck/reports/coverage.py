@@ -13,6 +13,7 @@ _COMPARISONS = {
     "search": "CP-SAT's own allocation, by the direct checker",
     "mwis": "MWIS^k by the allocator, CP-SAT, CBC and enumeration",
     "invariant": "EF1 after each accepted offer (general: EFX)",
+    "crowd": "the allocator's guarantee among 40 idle students, as on a campus",
     "z3": "a question about unknown utilities, by Z3 and CP-SAT",
     "count": "the count of fair allocations, by CP-SAT and enumeration",
     "welfare": "the best welfare by all engines, and no less than the allocator's",

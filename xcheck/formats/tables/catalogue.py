@@ -14,6 +14,7 @@ from xcheck.model.errors import InputError
 
 _TITLE_MARK = re.compile(r"\s+[-\u2013\u2014]\s+|:\s+|\s+\(")
 _SECTION = re.compile(r"(?:sec\w*\.? ?\w+|[A-Z]?[0-9]+)(?:$|\)| - )", re.I)
+_WITH_SECTION = re.compile(r"([A-Za-z_&]+ ?[0-9]+[A-Za-z]?)-[A-Z]?[0-9]{1,3}[A-Z]?")
 _MOST_MARKS = 8
 
 
@@ -40,11 +41,18 @@ class Naming(NamedTuple):
             return own, code
         return f"{course}-{section}", course
 
+    @property
+    def implied_course(self) -> str | None:
+        """ART 101, if the one cell for a course has "ART 101-02" or "ART 101-02 - Drawing"."""
+        found = _WITH_SECTION.fullmatch(_TITLE_MARK.split(self.course)[0])
+        return found[1] if found and not self.section else None
+
     def other_names(self) -> Iterator[str]:
         for with_subject in (False, True):
             course, _ = self.ids(with_subject, False)
             yield from (course, self.ids(with_subject, True)[0], _TITLE_MARK.split(course)[0])
             yield from (f"{course} {self.title}", f"{course} section {self.section}")
+        yield self.course.partition(" - ")[2]
         yield from (self.crn, self.section if len(self.section) > 5 else "")
         yield from (self.title, f"{self.title} {self.section}" if self.title else "")
 

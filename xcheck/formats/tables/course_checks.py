@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from xcheck.formats.places import listed, shown, warn
@@ -80,6 +81,29 @@ def check_repeat(
         )
 
 
+def settle_implied_sections(table: Table, drafts: dict[str, CourseDraft], options: Options) -> None:
+    """Rows that no column calls sections of one course, though their ids or titles suggest it."""
+    if "section_of" in table.columns:
+        return
+    by_id, by_title = defaultdict(list), defaultdict(list)
+    for name, draft in drafts.items():
+        if "section_of" not in draft.facts:
+            by_id[draft.naming.implied_course].append(name)
+    for course, names in by_id.items():
+        for name in names:
+            if course and names[1:] and not options.is_folder:
+                drafts[name].facts["section_of"] = course
+            else:
+                by_title[course if course and names[1:] else drafts[name].naming.title].append(name)
+    if read := [name for name in chain(*by_id.values()) if "section_of" in drafts[name].facts]:
+        warn(f"{table.where}: these are read as sections, going by their ids: {listed(read)}.")
+    if apart := [name for key, names in by_title.items() if key and names[1:] for name in names]:
+        warn(
+            f"{table.where}: these look like sections of one course, but a student may get "
+            f"several; a column 'section_of' would prevent that: {listed(apart)}."
+        )
+
+
 def warn_of_slips(
     table: Table,
     columns: CourseColumns,
@@ -130,6 +154,25 @@ def warn_of_slips(
                 kinds[draft.facts.get("section_of")].add(draft.row.cells[position])
             mixed = [name for name, own in kinds.items() if name and len(own) > 1]
             warn_of(f"a student gets one section of each, whatever its {shown(heading)}:", mixed)
+    titles = defaultdict(set)
+    for draft in drafts.values():
+        titles[draft.facts.get("section_of")].add(draft.naming.title)
+    if "section_of" not in table.columns:
+        mixed = [name for name, own in titles.items() if name and len(own - {""}) > 1]
+        warn_of("a student gets one section of each, though their titles differ:", mixed)
+    categories = {one.category for one in courses if one.category}
+    warn_of(
+        "a course has one category, so these count apart from their parts:",
+        sorted(one for one in categories if categories & {*re.split(r" *[,;/] *", one)} - {one}),
+    )
+    timing = [position for group in columns.groups for position in group.values()]
+    if timing and max(timing) < table.columns["course"]:  # a timetable laid out by the hour
+        blank = having(lambda one: not any(map(one.row.text, timing)))
+        warn_of("courses with blank times have no fixed time, not that of the row above:", blank)
+    warn_of(
+        "courses that share one merged cell of seats each get that many:",
+        having(lambda one: table.sheet.is_filled_in(one.row.number, table.columns.get("seats"))),
+    )
     warn_of_look_alikes(drafts, f"{table.where}: courses")
 
 

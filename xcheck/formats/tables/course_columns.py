@@ -186,7 +186,7 @@ def _surest(
     (rank, first), *others = sorted(rivals)
     for other_rank, other in others:
         # A room's seats are no rival of the column that is called "seats".
-        is_rival = other_rank == rank or (role == "seats" and rank >= 1 and other_rank < 12)
+        is_rival = other_rank == rank or (role == "seats" and rank >= 1)
         is_rival |= role == "seats" and (rank, other_rank) == (0, 1)
         if (
             is_rival

@@ -15,6 +15,7 @@ from xcheck.formats.tables.course_checks import (
     CREDIT_RANGE,
     CourseDraft,
     check_repeat,
+    settle_implied_sections,
     warn_of_slips,
 )
 from xcheck.formats.tables.course_columns import course_role, name_columns
@@ -87,6 +88,7 @@ def add_courses(
         draft.meetings += meetings
         draft.rows += 1
 
+    settle_implied_sections(table, drafts, options)
     courses = _add_drafts(builder, drafts, table.where)
     table.warn_of_guesses(columns.ignored)
     schedule.warn_of_guesses()

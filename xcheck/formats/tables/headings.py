@@ -81,7 +81,8 @@ _OF_A_COURSE = """
         unit code, subject course, subject catalog, code, class, module;
     number: catalog number, catalog, course number, crse, crse number, course catalog number,
         number;
-    subject: subject, subject code, subject area, course subject, prefix, department;
+    subject: subject, subject code, subject area, course subject, prefix, department,
+        discipline;
     section: section, section number, class section, course section, section code, section id,
         sequence number, section name;
     crn: crn, class number, course reference number, call number;

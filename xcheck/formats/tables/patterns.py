@@ -18,6 +18,15 @@ _RANGE = re.compile(rf"(?<![0-9:]){_CLOCK}\s*(?:{DASH}|to)\s*{_CLOCK}(?![0-9:])"
 _SURE_CLOCK = re.compile(r"[0-9]:[0-9]{2}|[0-9]\s*(?:[ap]\.?m\b|noon)", re.I)
 _KIND = re.compile(r"\b(?:lec|lab|dis|rec|sem|tut)[a-z]*\b[.:]?|\b(?:from|at|and)\s*$", re.I)
 NOT_WEEKLY = re.compile(r"\(?(?:alternat\w+|every other|odd|even) weeks?\)?|\(?biweekly\)?", re.I)
+# Beside a time there may be a room, but not further days, or a part of the year.
+_MORE_ON_WHEN = re.compile(
+    r"\bweeks? ?[0-9]|\b(?:first|second|1st|2nd) half|\b(?:term|semester|session|block) ?[0-9AB]\b"
+    r"|^(?:fall|spring|summer|winter|autumn)(?: only| term| semester| [0-9]+)?$"
+    r"|\b(?:also|and|or|plus|except)(?: on)? (?:mon|tue|wed|thu|fri|sat|sun)"
+    r"|\b(?:until|till|from|through|start\w*|end\w*|begin\w*|after|before) "
+    r"(?:[0-9]|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)",
+    re.I,
+)
 _GLUE = " \t\xa0,;:/&+@()-\u2013"
 _LONGEST = 4000
 
@@ -149,6 +158,11 @@ def _slots_of_line(line: str) -> list[Slot]:
     if len(pairs) == 1 and not pairs[0][0] and is_days(days := after.split("|")[0].strip(_GLUE)):
         pairs, after = [(days, pairs[0][1])], after.partition("|")[2]
     pieces = [piece.strip(_GLUE) for text in (*unread, after) for piece in text.split("|")]
+    if pairs and (more := next(filter(_MORE_ON_WHEN.search, pieces), None)):
+        raise InputError(
+            f"cannot read {shown(more)} in the meeting {shown(line)}; write each meeting in full, "
+            "with any dates, like 2031-09-01 - 2031-10-15 | MW 13:00 - 14:15"
+        )
     if not pairs:
         # Beside "TBA", or between dates and a room, there is no time to be lost.
         bare = re.sub(r"\b(?:tb[ad]|arr(?:anged)?)\b", "", pieces[0], flags=re.I).strip(_GLUE)

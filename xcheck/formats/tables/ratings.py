@@ -24,6 +24,11 @@ _PLACING = re.compile(
     r"|(?:[0-9]+(?:st|nd|rd|th)|first|second|third|[a-z]+th)(?: choice| preference)?",
     re.I,
 )
+_ONE_IS_BEST = re.compile(
+    r"(?<![0-9])1\W+(?:is |being )?(?:the |your )?"
+    r"(?:best|most|top|first|highest|favou?rite|very (?:keen|interested))",
+    re.I,
+)
 _UNANSWERED = "-99"  # Qualtrics' mark for a question that was seen and skipped
 
 
@@ -74,6 +79,12 @@ class Ratings:
     def has_placings(self) -> bool:
         """Whether the cells say "1st choice" and the like."""
         return True in self._placings
+
+    @property
+    def says_one_is_best(self) -> bool:
+        """As a cell does with "1 - Most interested", or a heading with "(1 = best)"."""
+        headings = (self._table.header[one] for one in (*self._columns.ratings, self._rating))
+        return any(map(_ONE_IS_BEST.search, {*self._parsed, *headings}))
 
     def read_wide(self, row: Row, draft: StudentDraft) -> None:
         ratings, cells, parsed, single = draft.ratings, row.cells, self._parsed, self._single

@@ -179,6 +179,8 @@ def _only(row: Row, position: int, _: str) -> str:
 
 def _ordered(term: Term) -> Term:
     first, last = term
+    if first and last and last < first and first.year == NO_YEAR:
+        raise InputError("these dates end before they start; give every date its year")
     if first and last and last < first:
         raise InputError(f"the last day, {last}, is before the first, {first}")
     return term

@@ -2,8 +2,8 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 
 from xcheck.formats.limits import MAX_COLUMNS
@@ -17,7 +17,7 @@ _DELIMITER_LINE = re.compile(r'"?sep=([,;\t|])"?[\r\n]', re.I)  # Excel's own de
 _PADDING = re.compile(r"[\s\u200b\ufeff]*+|```\w*")  # or the fence around a pasted table
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """A sheet of a workbook, or CSV text split at one delimiter."""
 
@@ -27,6 +27,11 @@ class Sheet:
     name: str | None = None  # in a workbook
     is_hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()
+    merged_down: Mapping[int, Collection[int]] = field(default_factory=dict)  # rows, by position
+
+    def is_filled_in(self, number: int, position: int | None) -> bool:
+        """Whether the cell is merged with the one above."""
+        return position is not None and number in self.merged_down.get(position, ())
 
 
 def trimmed(cell: str) -> str:

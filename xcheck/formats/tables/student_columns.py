@@ -190,7 +190,7 @@ def _rated(table: Table, position: int, catalogue: Catalogue, values: Values) ->
 
 def _choice(heading: str, cells: Sequence[str], mentioned: Callable[[str], bool]) -> int | None:
     if not (rank := ordinal(heading)) or mentions(
-        heading, "taken completed previous past why reason"
+        heading, "taken completed previous past why reason avoid least"
     ):
         return None
     are_courses = 2 * sum(map(mentioned, cells)) >= len(cells)
@@ -236,7 +236,8 @@ def _refuse_if_it_matters(
     elif has_numbers or typo or not (cells or mentions(heading, _WISHES) or " " in heading):
         hint = did_you_mean(heading, catalogue.names) or typo
         cause = f"this course is not in {catalogue.source}{hint}"
-        raise unsettled(table, position, cause, "cap", "COURSE")
+        limit = "credit_cap" if mentions(heading, "credit unit") else "cap"
+        raise unsettled(table, position, cause, limit, "COURSE")
     elif cells and not has_preferences and (not has_defaults or mentions(heading, _WISHES)):
         cause = f"no column gives preferences, but this one might, with {shown(cells[0])}"
         raise unsettled(table, position, cause, CHOICE, "COURSE")

@@ -10,13 +10,13 @@ from xcheck.formats.builder import InstanceBuilder
 from xcheck.formats.limits import check_size
 from xcheck.formats.places import at, listed, shown, warn
 from xcheck.formats.tables.catalogue import Catalogue
-from xcheck.formats.tables.columns import Selection, given_roles
+from xcheck.formats.tables.columns import Selection, given_roles, unsettled
 from xcheck.formats.tables.headings import mentions
 from xcheck.formats.tables.numbers import Numbers
 from xcheck.formats.tables.options import Options, option
 from xcheck.formats.tables.ratings import NO_ANSWER, Ratings, StudentDraft
 from xcheck.formats.tables.sheets import trimmed
-from xcheck.formats.tables.student_columns import StudentColumns, name_columns
+from xcheck.formats.tables.student_columns import StudentColumns, name_columns, student_role
 from xcheck.formats.tables.table import Row, Table
 from xcheck.model.course import Number
 from xcheck.model.errors import InputError
@@ -42,6 +42,7 @@ def add_students(
         _check_row_count(table, len(catalogue.courses) if columns.ratings else 0)
     reader = Ratings(builder, table, columns, catalogue, rows)
     limits = _limit_readers(table, columns, catalogue, reader.numbers)
+    other_ids = [one for one in columns.ignored if student_role(table.header[one]) == "student"]
     drafts: dict[str, StudentDraft] = {}
     name, continued = "", None
     for row in rows():
@@ -59,6 +60,11 @@ def add_students(
             value = row.read(position, parse)
             if value is not None and draft.facts.setdefault(limit, value) != value:
                 raise InputError(f"{row.place(position)}: the student's rows disagree on {limit}")
+        for position in other_ids if is_long else ():
+            own = values.loose(row.text(position))
+            if own and draft.facts.setdefault(f"column {position}", own) != own:
+                cause = f"row {row.number} has {shown(name)} again, but may be another person"
+                raise unsettled(table, position, cause, "student")
         (reader.read_long if is_long else reader.read_wide)(row, draft)
     if continued:
         warn(f"{table.where}: rows with no student, from row {continued}, go with the row above.")
@@ -72,7 +78,7 @@ def add_students(
     ratings = [draft.ratings for draft in drafts.values()]
     if options.ranks or columns.choices or "rank" in table.columns or reader.has_placings:
         _ranks_to_utilities(table, drafts, builder.valued_courses)
-    elif _look_like_ranks(table, columns, ratings, catalogue):
+    elif reader.says_one_is_best or _look_like_ranks(table, columns, ratings, catalogue):
         warn(
             f"{table.where}: these numbers look like ranks, but are read as utilities, of which "
             "more is better. If 1 is the best, read them with `xcheck import --ranks`."
@@ -83,6 +89,7 @@ def add_students(
         forbidden = known("forbidden", ())
         builder.add_student(name, known("cap"), draft.ratings, forbidden, known("credit_cap"), caps)
         draft.ratings.clear()
+    values.warn_of_look_alikes(drafts, f"{table.where}: students")
     _warn_of_slips(table, columns, catalogue, cells)
 
 
@@ -181,6 +188,10 @@ def _warn_of_slips(
     unrated = [one.id for index, one in enumerate(catalogue.courses) if index not in rated]
     if columns.ratings and unrated:
         warn(f"{table.where}: courses with no column get their default utility: {listed(unrated)}.")
+    headings = (table.header[one] for one in columns.ratings)
+    questions = [*{one.partition("[")[0].strip(): 0 for one in headings if "[" in one}]
+    if len(questions) > 1:
+        warn(f"{table.where}: several questions are all read as ratings: {listed(questions)}.")
     if "credit_cap" in table.columns and all(one.credits is None for one in catalogue.courses):
         warn(f"{table.where}: there is a credit cap, but no course has credits, so each counts 1.")
     for position in columns.ignored:

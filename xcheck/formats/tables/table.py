@@ -19,7 +19,7 @@ RoleOf = Callable[[str], str | None]
 UNSAVED = "#UNSAVED!"  # stands for a formula that a workbook holds no value for
 _FAULTS = {UNSAVED, "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
 _ROWS_SEARCHED_FOR_HEADER = 50
-_TOTAL = re.compile(r"(?:grand|sub)?[\s_\-]*totals?\s*:?|(?-i:Average)", re.I)
+_TOTAL = re.compile(r"(?:grand|sub)?[\s_\-]*totals?\s*:?|(?-i:Average|Mean|Median|Count)", re.I)
 _UNIT = re.compile(r":?-+:?|\([a-z:/. ]+\)|\[[a-z:/. ]+\]")  # or a rule under the header
 _FOOTER = re.compile(
     r"\W*(?:(?:report|data) )?(?:(?:generated|printed|exported|created|updated|prepared)"

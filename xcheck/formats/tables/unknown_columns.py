@@ -32,7 +32,10 @@ _SEATS = (
     "available vacancies remaining"
 )
 _PARTS_OF_A_YEAR = "term semester session week date half block period"
-_TIMES = "time day weekday start end period slot block schedule meeting timeslot pattern when"
+_TIMES = (
+    "time day weekday start end period slot block schedule meeting timeslot pattern when "
+    "dag dagen tag tage wochentag jour jours dia día días giorno giorni"
+)
 
 
 def mostly(values: Sequence[str], test: Callable[[str], object], share: float = 0.5) -> bool:

@@ -74,9 +74,11 @@ def _sheet(worksheet: Any, xml: bytes, room: _Room) -> Sheet:
     for number, column in layout.unsaved:
         room.take(column, number)
         _fill(grid.setdefault(number, []), column, column, UNSAVED)
+    merged_down: dict[int, set[int]] = {}
     for left, top, right, bottom in layout.merged:
         if value := "".join(grid.get(top, [])[left - 1 : left]):
             room.take(right * (bottom - top + 1), bottom)
+            merged_down.setdefault(left - 1, set()).update(range(top + 1, bottom + 1))
             for number in range(top, bottom + 1):
                 _fill(grid.setdefault(number, []), left, right, value)
     records = sorted(grid.items())
@@ -86,6 +88,7 @@ def _sheet(worksheet: Any, xml: bytes, room: _Room) -> Sheet:
         name=worksheet.title,
         is_hidden=worksheet.sheet_state != "visible",
         hidden_rows=frozenset(layout.hidden_rows & grid.keys()),
+        merged_down=merged_down,
     )
 
 
