@@ -93,3 +93,8 @@ def test_seats_merged_over_two_courses(workdir):
     book.active.merge_cells("B2:B3")
     book.save("merged.xlsx")
     assert "merged cell of seats" in "".join(xcheck.import_tables("merged.xlsx").warnings)
+
+
+def test_a_question_that_qualtrics_marks_as_skipped_is_no_chore(imported):
+    students = "Progress,Response ID,Keen? - Drawing,Keen? - Cells\n100,R_1,5,-99\n"
+    assert list(imported(TWO, students).instance.students[0].utilities) == [5, 0]

@@ -139,8 +139,7 @@ class Ratings:
         return self._parsed[cell]
 
     def _parse(self, cell: str) -> Number | None:
-        is_survey = self._table.codes is not self._table.header
-        if NO_ANSWER.fullmatch(cell) or (is_survey and cell == _UNANSWERED):
+        if NO_ANSWER.fullmatch(cell) or (self._table.is_qualtrics and cell == _UNANSWERED):
             return None
         placing = ordinal(cell) if _PLACING.fullmatch(cell) else None
         self._placings.add(placing is not None)

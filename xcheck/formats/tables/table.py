@@ -79,6 +79,7 @@ class Table:
         else:
             extra = bool(below) and _is_import_ids(below[0])
         self._skipped_below_header = extra
+        self.is_qualtrics = bool(extra) or {"Response ID", "Progress"} <= {*self.header}
         if sheet.name is not None:  # a workbook keeps no empty cells at the end of a row
             self.header += [""] * (max(len(row) for _, row in sheet.records()) - len(self.header))
         self.columns: dict[str, int] = {}  # the position of each role that one column plays
