@@ -18,7 +18,7 @@ def nothing(instance):
     return {}
 def counted(instance):
     open("calls", "a").write(".")
-    time.sleep(0.02)
+    time.sleep(0.1 * (len(open("calls").read()) > 9))  # once many calls are sent ahead
     return {}
 def late(instance):
     time.sleep(0.6)
