@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import update_wrapper
 from importlib.machinery import EXTENSION_SUFFIXES, PathFinder
 from importlib.util import source_from_cache
@@ -100,10 +101,11 @@ def _note_path(kind: str, given: Any) -> None:
         return
     try:
         path = os.path.abspath(os.fsdecode(given))
-        if os.path.basename(os.path.dirname(path)) == "__pycache__":
-            path = source_from_cache(path)
     except (OSError, TypeError, ValueError):
         return
+    if path.endswith(".pyc"):  # it stands for its source, which an import may never open
+        with suppress(ValueError):
+            path = source_from_cache(path)
     if is_standard(path) or path.startswith(_OWN_FOLDER) or path == os.devnull:
         return
     if kind == "file" and path.startswith("/dev/"):
