@@ -29,7 +29,7 @@ class Candidates:
     ) -> None:
         """If `anonymous`, students who are the same in everything need not swap bundles."""
         self._parts, self._deadline = tuple(parts), deadline
-        space = Space(shape.instance, deadline)
+        space = Space(shape.at((0,) * shape.box.size), deadline)  # identical students share tables
         self._rows: Integers | None = None  # None if there are too many
         try:
             rows = space.everything
