@@ -87,3 +87,11 @@ def test_it_is_unknown_if_no_allocation_in_the_range_has_what_is_given():
 def test_a_property_with_no_meaning_for_chores_is_refused():
     with pytest.raises(xcheck.InputError, match="stable has no meaning"):
         xcheck.prove(given="stable", properties="ef1", utility="-1..1")
+
+
+def test_the_factor_that_worst_finds_is_certified(cli):
+    question = {"given": ["ef1", "complete"], "students": 2, "courses": "1..3", **PLAIN}
+    result = xcheck.prove(worst="mms", certificate="proof.jsonl", **question)
+    assert (str(result.worst.low), result.scope["properties"]) == ("1/2", ["1/2-mms"])
+    checked = cli("verify", "proof.jsonl")
+    assert (checked.exit_code, "1/2-mms" in checked.output) == (0, True)

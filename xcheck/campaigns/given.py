@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from xcheck.campaigns.theorem import instances_of, settle_family
+from xcheck.campaigns.theorem import Theorem, instances_of, settle_family
 from xcheck.families.family import Bounds, Family
 from xcheck.model.results import CampaignResult
 from xcheck.proofs.implication import given_case
@@ -20,4 +20,4 @@ def prove_given(subject: Subject, options: Mapping[str, object], run: Run) -> Ca
     def claim(asked: str) -> str:
         return f"every allocation that is {given} is also {asked}, on {where}"
 
-    return settle_family("prove", given_case, claim, subject, family, run)
+    return settle_family(Theorem("prove", given_case, claim, family), subject, run)

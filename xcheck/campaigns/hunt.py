@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from xcheck.campaigns.theorem import instances_of, settle_family
+from xcheck.campaigns.theorem import Theorem, instances_of, settle_family
 from xcheck.families.family import Bounds, Family
 from xcheck.model.results import CampaignResult
 from xcheck.proofs.impossibility import hunt_case
@@ -19,4 +19,4 @@ def hunt(subject: Subject, options: Mapping[str, object], run: Run) -> CampaignR
     def claim(asked: str) -> str:
         return f"{instances_of(subject, family)} has an allocation that is {asked}"
 
-    return settle_family("hunt", hunt_case, claim, subject, family, run)
+    return settle_family(Theorem("hunt", hunt_case, claim, family), subject, run)

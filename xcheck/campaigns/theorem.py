@@ -1,7 +1,7 @@
 """What `hunt` and `prove --given` share: a claim about the allocations of every instance."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
@@ -21,48 +21,41 @@ from xcheck.subjects.subject import Subject
 from xcheck.workers.run import Observer, Run
 
 
-def settle_family(
-    command: str,
-    settle: Callable[[Case], Settled],
-    wording: Callable[[str], str],
-    subject: Subject,
-    family: Family,
-    run: Run,
-) -> CampaignResult:
+@dataclass(frozen=True, slots=True)
+class Theorem:
+    command: str
+    settle: Callable[[Case], Settled]
+    wording: Callable[[str], str]  # from the properties asked to the whole claim
+    family: Family
+
+
+def settle_family(theorem: Theorem, subject: Subject, run: Run) -> CampaignResult:
+    family = theorem.family
     subject.require_suited(family)
     shapes.require_listable(family)
     if run.certificate is None:
-        return _settled(command, settle, wording, subject, family, run, None)
+        return _settled(theorem, subject, run)
     from xcheck.proofs.certificates.writer import Certificate
 
     plain = with_factor(subject, Fraction(1)) if subject.worst else subject
     certificate = Certificate(plain, family, run)  # refuses early what it cannot cover
     if not subject.worst:
-        return certificate.conclude(
-            _settled(command, settle, wording, subject, family, run, certificate)
-        )
+        return certificate.conclude(_settled(theorem, subject, run, certificate))
     # The factor must be known before it can be certified.
-    first = _settled(
-        command, settle, wording, subject, family, replace(run, certificate=None), None
-    )
+    first = _settled(theorem, subject, replace(run, certificate=None))
     if first.verdict is not Verdict.HOLDS:
         return certificate.conclude(first)
     factor = Fraction(1) if first.worst is None else first.worst.low or Fraction(0)
     again = replace(run, observer=Observer())
-    second = settle_family(command, settle, wording, with_factor(subject, factor), family, again)
+    second = settle_family(theorem, with_factor(subject, factor), again)
     statement = worst_sentence(first.worst, partial=first.partial) + second.statement
     return replace(second, statement=statement, worst=first.worst)
 
 
 def _settled(
-    command: str,
-    settle: Callable[[Case], Settled],
-    wording: Callable[[str], str],
-    subject: Subject,
-    family: Family,
-    run: Run,
-    progress: Progress | None,
+    theorem: Theorem, subject: Subject, run: Run, progress: Progress | None = None
 ) -> CampaignResult:
+    command, family = theorem.command, theorem.family
     labelled = bool(subject.hooks)  # the user's code can tell a course or student by its place
     timetables: shapes.Timetables = distinct_timetables
     count: Callable[[str, int], int | None] = count_distinct
@@ -76,9 +69,9 @@ def _settled(
         total = shapes.count_shapes(family, lambda _, m: counts[m] or 0, ordered=labelled)
         total = run.shard.share_of(total)
     every = shapes.shapes(family, timetables, ordered=labelled)
-    result = sweep(command, settle, every, total, subject, family, run, progress)
+    result = sweep(command, theorem.settle, every, total, subject, family, run, progress)
     scope = {**result.scope(subject, family, total), "graphs": graphs, "allocations": result.work}
-    claim = wording(result.claimed(subject))
+    claim = theorem.wording(result.claimed(subject))
     if result.findings:
         statement = f"It is not so that {claim}."
     elif result.undecided and result.vacuous and result.cases and not result.open_cases:
