@@ -87,6 +87,7 @@ def test_a_fault_on_one_plane_is_found_where_fuzzing_misses_it(mine, unshrunk):
     (finding,) = xcheck.prove("mine.py:planted", **sizes).findings
     a, b, c = finding.instance.students[0].utilities
     assert (finding.property, 3 * a + 7 * b - 11 * c) == ("charity-ef", 9001)
+    assert (a, b, c) == (667, 1000, 0)  # the least total on that plane
     assert xcheck.prove("mine.py:turns", **sizes).verdict is Verdict.HOLDS
 
 

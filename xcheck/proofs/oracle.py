@@ -6,6 +6,7 @@ set that Z3 has refuted, on any path of any case, answers no for every set that 
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from operator import mul
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class Oracle:
 
     def __init__(self, box: Box, others: Sequence[tuple[int, int]] = ()) -> None:
         """`others` bounds the unknowns after the utilities."""
-        self.solver = PathSolver(box, others)
+        self._box, self.solver = box, PathSolver(box, others)
         self.grounds: set[Refutation] = set()  # of each no, since the caller last cleared it
         self._numbers: dict[Condition, int] = {}
         self._constraints: list[Condition] = []
@@ -70,6 +71,21 @@ class Oracle:
             if point := self._point_among(mask, held, way, deadline):
                 return point[0]
         return None
+
+    def least_point(
+        self, path: Sequence[int], ways: Sequence[Sequence[int]], start: Point, deadline: Deadline
+    ) -> Point:
+        """Like `first_point`, with the signs of `start`, and utilities as near 0 as can be."""
+        every = range(len(start))
+        signs = [(-1 if start[k] < 0 else 1) * (k < self._box.size) for k in every]
+        kept = [(tuple(signs[k] * (j == k) for j in every), 0) for k in range(self._box.size)]
+        too_small = -1
+        while (total := sum(map(mul, signs, start))) > too_small + 1:
+            middle = (too_small + total) // 2
+            limits = self.numbered([*kept, (tuple(-sign for sign in signs), -middle)])
+            point = self.first_point(path, [[*way, *limits] for way in ways], deadline)
+            start, too_small = (start, middle) if point is None else (point, too_small)
+        return start
 
     def _point_among(
         self, mask: int, held: set[int], extra: Sequence[int], deadline: Deadline

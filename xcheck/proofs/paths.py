@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from xcheck.engines.portfolio import Portfolio
 from xcheck.judges.outcome import Outcome
-from xcheck.model.allocation import Allocation
+from xcheck.model.allocation import Allocation, indexed
 from xcheck.model.errors import Disagreement, Undecided
+from xcheck.model.finding import Finding
 from xcheck.model.linear import Box, Point
 from xcheck.proofs.nash import MAX_NASH, NashConditions
 from xcheck.proofs.oracle import Oracle
@@ -35,6 +36,7 @@ FLOATS, NONLINEAR, DRAWS, SETS = "floats at ", "nonlinear", "draws", "sets"
 
 # Once the proof is lost, only a real counterexample can change the verdict.
 _PATHS_AFTER_ESCAPE = 60
+_SECONDS_TO_MAKE_SMALL = 3.0
 _MOST_OUTCOMES = 1_000  # of one random draw
 
 Oracles = Callable[[Box, tuple[tuple[int, int], ...]], Oracle]
@@ -145,6 +147,7 @@ class PathSearch:
             if (unfair := oracle.first_point(path, ways, case.deadline)) is not None:
                 self._expect_failure(trace, variant.with_ids_of(point, unfair))
         if self._settled.finding is not None:
+            self._make_small(self._settled.finding, trace, oracle, path)
             return
         before = [len(numbered(at)) for at, _ in trace.draws]
         drawn = script + (0,) * (len(before) - len(script))
@@ -195,6 +198,21 @@ class PathSearch:
             self._notes.add(DRAWS)
         if trace.has_sets:
             self._notes.add(SETS)
+
+    def _make_small(self, finding: Finding, trace: Trace, oracle: Oracle, path: list[int]) -> None:
+        """Shrinking changes one utility at a time, so it cannot keep an exact relation."""
+        if trace.escapes or self._case.subject.worst:
+            return
+        ways: list[list[int]] = [[]]
+        with suppress(Undecided):
+            if finding.property in self._parts and finding.property != "feasible":
+                allocation = indexed(finding.instance, finding.allocation or {})
+                ways = self._ways_to_fail(allocation, trace.variant, oracle)
+            limit = self._case.deadline.within(_SECONDS_TO_MAKE_SMALL)
+            if (start := oracle.first_point(path, ways, limit)) is not None:
+                point = oracle.least_point(path, ways, start, limit)
+                self._judge(trace, trace.variant.with_ids_of(trace.point, point))
+        self._settled.finding = self._settled.finding or finding
 
     def _ways_to_fail(
         self, allocation: Allocation, variant: Variant, oracle: Oracle

@@ -91,7 +91,9 @@ def _exponential(number: Any) -> Any:
     if type(number) is Log:
         return number._of
     if type(number) in (int, float) and abs(number) <= _MOST_EXPONENT:
-        return Fraction(math.exp(number))
+        power = Fraction(math.exp(number))
+        simple = power.limit_denominator(10**4)  # the logarithm of 3 is meant as just that
+        return simple if math.isclose(simple, power, rel_tol=1e-14) else power
     return None
 
 
