@@ -12,7 +12,8 @@ SIZES = {"students": 1, "courses": 1, "cap": "1..4", "out": "out"}
 SOUND, FAULTY = "SKIPPED = 0\n", "SKIPPED = 1\n"  # the fault is in the first case
 ALLOCATOR = """
 def allocate(instance):
-    return {"s1": [] if instance["students"][0]["cap"] == SKIPPED else ["a"]}
+    [student] = instance["students"]
+    return {student["id"]: [] if student["cap"] == SKIPPED else list(student["utilities"])}
 """
 
 
@@ -149,7 +150,7 @@ def test_an_open_case_is_not_resumed_as_settled(script):
         + """
 def open_case(instance):
     student = instance["students"][0]
-    return student["cap"] == 2 and int(student["utilities"]["a"])
+    return student["cap"] == 2 and len(str(sum(student["utilities"].values())))
 """,
     )
     xcheck.prove("mine.py:allocate", **SIZES)

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import psutil
 import pytest
@@ -100,19 +101,14 @@ def test_an_allocator_reaches_workers_that_cannot_see_its_file(results, dask, tu
     assert dask.guests == []
 
 
-SET_ORDER = """
-def allocate(instance):
-    [s] = instance["students"]
-    u = s["utilities"]
-    ids = list(set(u))[::-1]
-    ranked = sorted(range(len(ids)), key=list(u.values()).__getitem__)
-    return {s["id"]: [ids[ranked[-1]]]}
-"""
+SET_ORDER = (Path(__file__).parents[1] / "proofs/cases/set_order_dask.py").read_text()
 SEED_REPORTING = "def allocate(instance): raise ValueError(hash('x'))"
 
 
 @pytest.mark.parametrize(
-    ("source", "command"), [(SET_ORDER, "prove"), (SEED_REPORTING, "fuzz --seed 1 --examples 1")]
+    ("source", "command"),
+    [(SET_ORDER, "prove"), (SEED_REPORTING, "fuzz --seed 1 --examples 1")],
+    ids=["prove", "fuzz"],
 )
 def test_a_worker_s_own_hash_seed_changes_nothing(results, dask, script, source, command):
     options = ["--allocator", script("mine.py", source) + ":allocate", *command.split()[1:]]
