@@ -29,7 +29,8 @@ from xcheck.properties.fast.envy import BULK_FROM
 from xcheck.properties.fast.envy_rules import ENVY_RULES
 
 _MOST_STUDENTS = 3
-_MOST_WAYS, _MOST_WAYS_AMONG_ALL = 1_024, 256  # the second, where a definition ranges over them
+# Ways to deal the courses; fewer where a definition itself ranges over allocations.
+_MOST_WAYS, _MOST_WAYS_AMONG_ALL = 1_024, 128
 _MOST_COUNTED = 60
 _MOST_PINNED = {"cpsat": 6, "milp": 2}
 

@@ -6,7 +6,7 @@ from random import Random
 from xcheck.judges.direct import QUESTION_SECONDS
 from xcheck.judges.outcome import Outcome
 from xcheck.judges.property_sides import SIDES, Trial
-from xcheck.model.deadline import Deadline
+from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.instance import Instance
 from xcheck.model.part import parse_part
@@ -74,7 +74,8 @@ def _compare(
         except Undecided as reason:
             deadline.check()
             outcome.comparisons.append(f"{name}-without-{side}")
-            if side == "definition":
+            # A solver may lack a model, but nothing should take long on so small an instance.
+            if side == "definition" or str(reason) == OUT_OF_TIME:
                 outcome.undecided.append(f"{part}: {reason}")
     if answered:
         outcome.comparisons.append(name)

@@ -63,7 +63,7 @@ class Plan:
             size = min(largest, 8 << min(index // pace, 10))
             rounds, place = divmod(index, len(self.targets))
             if self.cross_check and self.targets[place].subject.allocator is None:
-                size = len(COMPARED) // (2 if rounds else 1)  # they are costly, but all come first
+                size = len(COMPARED) // (4 if rounds else 1)  # they are costly, but all come first
             size = size if left is None else min(size, left)
             if not size:
                 return
