@@ -96,7 +96,7 @@ IN_PROPERTIES = {
     ),
     "stable by cpsat": ("engines.cpsat.charity:_separate", '== "stable"', '!= "stable"'),
     "propx by cpsat": ("engines.cpsat.shares:require_proportional", "due - abs(u)", "due"),
-    "stable by milp": ("engines.milp.charity:_available", "if keeping else", "if False else"),
+    "ef1 by milp": ("engines.milp.envy:_ef1", "goods + chores", "chores"),
 }
 
 
