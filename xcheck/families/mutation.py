@@ -1,5 +1,6 @@
 """Small random changes to an instance that keep it in its family."""
 
+import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from itertools import count
@@ -113,7 +114,7 @@ def _timing(instance: Instance, family: Family, rng: Random) -> Instance:
         pairs = set(instance.listed_conflicts) ^ {(min(j, other), max(j, other))}
         return replace(instance, listed_conflicts=tuple(sorted(pairs)))
     if course.interval is not None:
-        (start, end), step = course.interval, rng.choice((-2, -1, 1, 2))
+        (start, end), step = course.interval, rng.choice((-2, -1, 1, 2)) * _tick(instance)
         touching = instance.first_spans[other][1]
         start, end = rng.choice(
             (
@@ -123,12 +124,20 @@ def _timing(instance: Instance, family: Family, rng: Random) -> Instance:
                 (touching, touching + end - start),
             )
         )
-        course = replace(course, interval=(max(0, start), max(1, start + 1, end)))
+        course = replace(
+            course, interval=(max(0, start), max(max(0, start) + _tick(instance), end))
+        )
     elif course.meetings:
         course = replace(course, meetings=instance.courses[other].meetings[:1])
     else:
         return _utility(instance, family, rng)
     return with_courses(instance, replaced(instance.courses, j, course))
+
+
+def _tick(instance: Instance) -> int:
+    """The unit of time: courses may last whole half hours."""
+    lengths = [one.interval[1] - one.interval[0] for one in instance.courses if one.interval]
+    return math.gcd(*lengths) if len(lengths) > 2 else 1
 
 
 def _access(instance: Instance, family: Family, rng: Random) -> Instance:
@@ -158,7 +167,7 @@ def _another_course(instance: Instance, family: Family, rng: Random) -> Instance
     course = replace(instance.courses[j], id=_unused(course_id, instance.course_index))
     if course.interval is not None and rng.random() < 0.7:
         start = rng.choice(instance.first_spans)[1]
-        course = replace(course, interval=(start, start + 1))
+        course = replace(course, interval=(start, start + _tick(instance)))
     rows = [(*student.utilities, student.utilities[j]) for student in instance.students]
     return with_courses(with_utilities(instance, rows), [*instance.courses, course])
 

@@ -7,6 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 import xcheck
+from xcheck.model.deadline import Deadline
+from xcheck.workers.run import Run
 
 FAMILY = {"graph": "none", "cap": "none", "students": "1..3", "courses": "1..7"}
 ALLOCATOR = """
@@ -119,3 +121,9 @@ def test_junit_skips_the_known(saved, script, cli):
     suite = ElementTree.parse("out.xml").getroot()
     assert [suite.get(key) for key in ("failures", "errors", "skipped")] == ["0", "0", "1"]
     assert len(suite.findall(".//testcase/skipped")) == 1
+
+
+def test_a_finding_made_at_the_last_moment_has_its_baseline(fuzz, monkeypatch):
+    monkeypatch.setattr(Run, "overtime", Deadline(0))
+    [finding] = fuzz(out="known").findings
+    assert not finding.shrunk and int(finding.baseline["free"], 16)

@@ -28,7 +28,7 @@ from xcheck.model.instance import Instance
 from xcheck.subjects.subject import Subject
 
 FEWEST, MOST = 512, 4_096  # instances
-_SECONDS = 2.0
+_SECONDS, _START_SECONDS = 2.0, 10.0
 _PER_STYLE, _PER_CALL = 8, 64
 _REPEATED = 32  # failures, to see that the code does the same each time
 
@@ -41,10 +41,16 @@ class Baseline:
 
 
 def with_baselines(
-    findings: Sequence[Finding], subject: Subject, family: Family, count: int, deadline: Deadline
+    findings: Sequence[Finding], subject: Subject, family: Family, count: int
 ) -> list[Finding]:
-    """Code that does not repeat itself gets none, since luck would pass for a new fault."""
-    hasty, limit = replace(subject, timeout=min(subject.timeout, 0.5)), deadline.within(_SECONDS)
+    """However late it is, this gets its few seconds.
+
+    Code that does not repeat itself gets none, since luck would pass for a new fault.
+    """
+    hasty, limit = (
+        replace(subject, timeout=min(subject.timeout, 0.5)),
+        Deadline.after(_START_SECONDS),
+    )
     instances, outcomes = list[Instance](), dict[int, Outcome]()
     sample = _sample(family)
     with suppress(Undecided):
@@ -53,7 +59,8 @@ def with_baselines(
             instances += chunk
             for k, outcome in judged(hasty, chunk, limit):
                 outcomes[len(instances) - len(chunk) + k] = outcome
-    if not outcomes or not _repeats(hasty, list(outcomes.values()), deadline.within(_SECONDS)):
+            limit = limit.within(_SECONDS)
+    if not outcomes or not _repeats(hasty, list(outcomes.values()), Deadline.after(_SECONDS)):
         return list(findings)
     del instances[max(outcomes) + 1 :]
     shared = {

@@ -171,7 +171,7 @@ class _Campaign:
         if not wanted or len(self.families) > 1:
             return findings
         count = min(baseline.MOST, max(baseline.FEWEST, run.examples or baseline.MOST))
-        recorded = baseline.with_baselines(wanted, *self.plan.targets[0], count, run.overtime)
+        recorded = baseline.with_baselines(wanted, *self.plan.targets[0], count)
         saved = {one.file: self.store.save(one) for one in recorded}
         return [saved.get(one.file, one) for one in findings]
 
