@@ -82,19 +82,29 @@ def test_hypothesis_draws_depend_on_the_seed_alone(script, workdir, monkeypatch)
 
 
 def test_the_corpus_is_tried_first(round_robin, workdir):
-    earlier = xcheck.fuzz(round_robin, seed=4, examples=600, out="corpus")
+    earlier = xcheck.fuzz(round_robin, seed=4, examples=600, out="corpus", courses="1..4")
     result = xcheck.fuzz(round_robin, seed=9, examples=1, corpus="corpus")
     assert {one.instance for one in result.findings} == {one.instance for one in earlier.findings}
 
 
 def test_a_saved_instance_outside_the_family_is_counted_and_not_tried(round_robin, workdir):
-    xcheck.fuzz(round_robin, seed=4, examples=600, out="corpus")
+    xcheck.fuzz(round_robin, seed=4, examples=600, out="corpus", courses="1..4")
     result = xcheck.fuzz(round_robin, seed=9, examples=1, corpus="corpus", graph="none")
     assert result.verdict == "holds"
-    assert result.scope["corpus"] == {"tried": 0, "outside_the_family": 2}
+    assert result.scope["corpus"] == {"tried": 0, "outside_the_family": len(os.listdir("corpus"))}
 
 
 def test_another_run_does_not_overwrite_a_finding(round_robin, workdir):
     for seed in (1, 2):
-        xcheck.fuzz(round_robin, seed=seed, examples=600, out="kept", fail_fast=True)
+        xcheck.fuzz(
+            round_robin, seed=seed, examples=600, out="kept", fail_fast=True, courses="1..5"
+        )
     assert len(list((workdir / "kept").iterdir())) == 2
+
+
+def test_code_is_not_blamed_for_a_limit_that_its_family_lacks(round_robin, workdir):
+    limits = {"credits": 2, "credit_cap": 1}
+    xcheck.fuzz(round_robin, "feasible", seed=1, examples=8, out="corpus", **limits)
+    for options, verdict, tried in (({}, "holds", 0), (limits, "fails", 1)):
+        result = xcheck.fuzz(round_robin, "feasible", examples=1, corpus="corpus", **options)
+        assert (result.verdict, result.scope["corpus"]["tried"]) == (verdict, tried)
