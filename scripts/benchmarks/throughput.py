@@ -21,7 +21,6 @@ from xcheck.judges.cross_check import CrossCheck, _Case
 from xcheck.judges.outcome import outcome_of
 from xcheck.model.allocation import indexed
 from xcheck.model.deadline import NEVER
-from xcheck.model.linear import Box
 from xcheck.proofs.oracle import Oracle
 from xcheck.properties.checker import audit
 from xcheck.subjects.subject import Subject
@@ -109,7 +108,7 @@ def fuzz_outside(examples: int) -> tuple[float, int]:
 def timed_proof(shortcuts: bool) -> tuple[float, int]:
     def ask_every_time(oracle, mask, held, extra, deadline):
         constraints = [oracle._constraints[number] for number in (*held, *extra)]
-        point = find_point(Box(5, 0, 1000), constraints, deadline)
+        point = find_point(oracle._box, constraints, deadline)
         return None if point is None else (point,)
 
     if not shortcuts:
