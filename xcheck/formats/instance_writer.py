@@ -2,6 +2,7 @@
 
 import math
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from xcheck.formats.days import spell_days
@@ -12,6 +13,7 @@ from xcheck.model.utilities import rated
 
 FORMAT = 1
 _EXTENSIONS = ("credits", "category", "start_date", "end_date")  # of a course
+_extensions_of = attrgetter(*_EXTENSIONS)
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
@@ -70,7 +72,8 @@ def plain_form(instance: Instance) -> dict[str, Any]:
             for student in instance.students
         ],
     }
-    _fill_in_extensions(plain, instance)
+    if any(map(_is_extended, instance.courses)) or any(one.has_quotas for one in instance.students):
+        _fill_in_extensions(plain, instance)
     return plain
 
 
@@ -94,6 +97,10 @@ def _fill_in_extensions(plain: dict[str, Any], instance: Instance) -> None:
             entry["category_caps"] = dict(student.category_caps)
 
 
+def _is_extended(course: Course) -> bool:
+    return _extensions_of(course) != (None, None, None, None)
+
+
 def _built_in(value: object) -> object:
     return float(value) if isinstance(value, Decimal) else value
 
@@ -114,7 +121,7 @@ def _course(course: Course) -> dict[str, Any]:
     if course.section_of is not None:
         entry["section_of"] = course.section_of
     entry["seats"] = course.seats
-    for key in _EXTENSIONS:
+    for key in _EXTENSIONS if _is_extended(course) else ():
         if (value := getattr(course, key)) is not None:
             entry[key] = value.isoformat() if key.endswith("_date") else value
     return entry
