@@ -160,13 +160,18 @@ class PathSearch:
                 yield _Branch(point, path[: before[k]], (*drawn[:k], outcome))
 
     def _run(self, trace: Trace) -> Allocation | None:
-        """The allocation, if it is in order at this point."""
+        """The allocation, unless the point is not counted or has been seen to fail."""
         subject = self._case.subject
         self._instance = plain = trace.variant.at(trace.point)
         answer = trace.allocation(plain) if trace.meets_assumption(plain) else None
         allocation = None if isinstance(answer, Misbehaviour) else answer
-        is_sound = allocation is not None and (
-            not audit(plain, allocation, self._parts, self._portfolio).violations
+        # An allocation met before is known to be feasible, and its ways to fail cover this point.
+        is_sound = (
+            allocation is not None
+            and (
+                allocation in self._ways
+                or not audit(plain, allocation, self._parts, self._portfolio).violations
+            )
             and all(trace.truth(hook, plain, allocation) is True for hook in subject.own_properties)
         )
         wider = VARIABLE.intersection(trace.reads)
