@@ -58,6 +58,12 @@ CODE = """
         courses = {one["id"]: one for one in instance["courses"]}
         return taking(instance, [courses[one] for one in sorted(set(courses))])
 
+    def in_one_set_order(instance, step=1):
+        ids = [one["id"] for one in instance["courses"]]
+        return file_order(instance) if list(set(ids)) == ids[::step] else {}
+
+    in_the_other_set_order = functools.partial(in_one_set_order, step=-1)
+
     def timed_only(instance):
         return taking(instance, [one for one in instance["courses"] if "start" in one])
 
@@ -165,6 +171,8 @@ def test_each_graph_agrees_with_trying_every_time_and_file_order(
         ("by_id", {"properties": "max-welfare", "sorted": True, "courses": 3}, "fails"),
         ("by_set", {"properties": "max-welfare", "sorted": True, "courses": 3}, "fails"),
         ("by_sorted_set", {"properties": "max-welfare", "sorted": True, "courses": 3}, "fails"),
+        ("in_one_set_order", {}, "fails"),
+        ("in_the_other_set_order", {}, "fails"),
         ("by_id", {}, "holds"),
         ("by_set", {}, "holds"),
         ("by_sorted_set", {}, "holds"),
