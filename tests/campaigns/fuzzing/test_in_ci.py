@@ -96,9 +96,7 @@ def test_a_saved_instance_outside_the_family_is_counted_and_not_tried(round_robi
 
 def test_another_run_does_not_overwrite_a_finding(round_robin, workdir):
     for seed in (1, 2):
-        xcheck.fuzz(
-            round_robin, seed=seed, examples=600, out="kept", fail_fast=True, courses="1..5"
-        )
+        xcheck.fuzz(round_robin, seed=seed, examples=600, out="kept", fail_fast=True)
     assert len(list((workdir / "kept").iterdir())) == 2
 
 
