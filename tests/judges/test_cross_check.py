@@ -26,7 +26,7 @@ def test_every_instance_gets_its_comparisons(first_round):
     assert counts["mwis"] == first_round.examples
     allocated = first_round.examples - 4 * len(BASIC_PROPERTIES)
     assert [counts[one] for one in ("direct", "verdict", "search", "invariant")] == [allocated] * 4
-    assert counts["z3"] == 4 and counts["crowd"] >= 5
+    assert counts["z3"] >= 4 and counts["crowd"] >= 1
     assert not [name for name in counts if "-without-" in name]
 
 

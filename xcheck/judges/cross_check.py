@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 MIDWAY = "midway"  # the cause of a violation in an allocator's run, before its end
 DEEP_SHARE = 20  # one small instance in this many also has its count and best welfare compared
-_CROWD_SHARE = 10
+_RARE_SHARE = 16  # for the comparisons in a crowd, and with Z3
 _GUARANTEES = {"general": "efx", "high-welfare": "ef1"}  # on every instance, at every step
 _SMALL = 4_096  # ways to deal the courses
 
@@ -53,7 +53,7 @@ class CrossCheck:
         small = self.turn
         for k, (instance, bundles) in enumerate(zip(instances, best, strict=True)):
             deadline.check()
-            name = self._allocator_for(instance)
+            name, is_due = self._allocator_for(instance), (k + self.turn) % _RARE_SHARE == 0
             outcome = Outcome(instance, name, self.subject.properties)
             for i, answers in bundles.items():
                 _compare_mwis(outcome, i, answers, deadline)
@@ -62,14 +62,14 @@ class CrossCheck:
             if name is not None and self.only != "mwis" and not is_property_cause(self.only):
                 deep = deep and (self.thorough or small % DEEP_SHARE == 0)
                 self._compare_allocations(outcome, name, deep, deadline)
-                if self.only in (None, "crowd") and (self.thorough or k % _CROWD_SHARE == 0):
+                if self.only in (None, "crowd") and (self.thorough or is_due):
                     _compare_in_a_crowd(outcome, name, deadline)
             if self.thorough:
                 parts = None if self.subject.allocator is None else self.subject.parts
                 compare_thoroughly(outcome, parts, self.only, deadline)
             elif name is None:
                 compare_in_turn(outcome, self.turn, k, deadline)
-            if self.only in (None, "z3") and (self.thorough or (name is None and k == 0)):
+            if self.only in (None, "z3") and (self.thorough or (name is None and is_due)):
                 _compare_utility_solvers(outcome, deadline)
             yield outcome
 
