@@ -6,7 +6,7 @@ from xcheck import load_instance
 from xcheck.judges.direct import DirectJudge
 from xcheck.model.deadline import NEVER, Deadline
 from xcheck.model.errors import Undecided
-from xcheck.subjects.conversation import Stalled
+from xcheck.subjects.runner import Stalled
 from xcheck.subjects.running import hosting
 from xcheck.subjects.subject import subject_of
 
@@ -44,7 +44,7 @@ def until_the_end(script, instance):
 
 @pytest.fixture
 def short_grace(monkeypatch):
-    for module in ("subjects.conversation", "judges.direct"):
+    for module in ("subjects.runner", "judges.direct"):
         monkeypatch.setattr(f"xcheck.{module}.GRACE_SECONDS", 0.1)
 
 

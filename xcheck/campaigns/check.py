@@ -23,8 +23,8 @@ from xcheck.model.progress import time_limit
 from xcheck.model.results import CheckResult, Summary
 from xcheck.model.verdict import Verdict, gravest
 from xcheck.properties.checker import audit
-from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
+from xcheck.subjects.runner import CallFailure
 from xcheck.subjects.subject import Subject, is_users_own
 
 MOST_WITNESSES = 100  # for each property; the rest are only counted
@@ -67,9 +67,9 @@ def allocate(
     except Undecided as reason:
         result = replace(result, undecided=(f"{label} did not finish: {reason}",))
     else:
-        if isinstance(answer, Misbehaviour):
+        if isinstance(answer, CallFailure):
             outcome = Outcome(instance, label, subject.properties)
-            outcome.misbehaved(label, answer)
+            outcome.call_failed(label, answer)
             result = replace(result, verdict=Verdict.FAILS, findings=tuple(outcome.findings))
         else:
             result = check(instance, answer, subject, deadline)

@@ -15,9 +15,9 @@ from xcheck.model.finding import Kind
 from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer
 from xcheck.model.violation import Violation
-from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
-from xcheck.subjects.running import conversation
+from xcheck.subjects.runner import CallFailure
+from xcheck.subjects.running import runner
 from xcheck.subjects.subject import Subject
 
 _PYTHON_WORDS = {"null": "None", "true": "True", "false": "False", "an object": "a dict"}
@@ -26,25 +26,25 @@ _QUOTED_OR_JSON = re.compile("|".join([r"'[^']*'", r'"[^"]*"', *_PYTHON_WORDS]))
 
 def built_in_answer(
     name: str, instance: Instance, deadline: Deadline, trace: list[Offer] | None = None
-) -> Allocation | Misbehaviour:
+) -> Allocation | CallFailure:
     try:
         return run_built_in(name, instance, deadline, trace)
     except (Undecided, MemoryError):
         raise
     except Exception as error:
         kind = type(error).__name__
-        return Misbehaviour(Kind.CRASH, kind, f"raised {kind}: {error}.")
+        return CallFailure(Kind.CRASH, kind, f"raised {kind}: {error}.")
 
 
 def hook_answers(
     hook: Hook, instances: Sequence[Instance], timeout: float, deadline: Deadline
-) -> Generator[Allocation | Misbehaviour, None, None]:
+) -> Generator[Allocation | CallFailure, None, None]:
     calls = [[plain_form(instance)] for instance in instances]
     with closing(answers_to(hook, instances, calls, timeout, deadline)) as answers:
         for instance, answer in zip(instances, answers, strict=False):
             allocation = as_allocation(answer, instance, in_python=not hook.command)
-            if hook.command and isinstance(allocation, Misbehaviour):
-                conversation(hook).close()  # its real answer may still be on the way
+            if hook.command and isinstance(allocation, CallFailure):
+                runner(hook).close()  # its real answer may still be on the way
             yield allocation
 
 
@@ -56,7 +56,7 @@ def answers_to(
     deadline: Deadline,
 ) -> Generator[object, None, None]:
     """Each call is about its instance, which goes into the history of the process."""
-    code, last = conversation(hook), None
+    code, last = runner(hook), None
     with closing(code.answers(calls, timeout, deadline)) as answers:
         for instance, answer in zip(instances, answers, strict=False):
             if instance is not last:
@@ -70,12 +70,12 @@ def property_answers(
     allocations: Sequence[Allocation],
     timeout: float,
     deadline: Deadline,
-) -> list[bool] | Misbehaviour:
+) -> list[bool] | CallFailure:
     """Whether the property holds of each allocation, unless it misbehaves on one."""
     truths = []
     with closing(_property_calls(hook, instance, allocations, timeout, deadline)) as answers:
         for truth in map(as_truth, answers):
-            if isinstance(truth, Misbehaviour):
+            if isinstance(truth, CallFailure):
                 return truth
             truths.append(truth)
     return truths
@@ -83,11 +83,11 @@ def property_answers(
 
 def property_breach(
     hook: Hook, instance: Instance, allocation: Allocation, timeout: float, deadline: Deadline
-) -> Violation | Misbehaviour | None:
+) -> Violation | CallFailure | None:
     (answer,) = _property_calls(hook, instance, [allocation], timeout, deadline)
     if (truth := as_truth(answer)) is not False:
         return None if truth is True else truth
-    text = answer.assertion if isinstance(answer, Misbehaviour) else None
+    text = answer.assertion if isinstance(answer, CallFailure) else None
     why = f": {text}" if text else "."
     return Violation(hook.label, f"The property {hook.label} is false of this allocation{why}")
 
@@ -97,9 +97,9 @@ def assumed(subject: Subject, instances: Sequence[Instance], deadline: Deadline)
     if (hook := subject.assume) is None:
         return [True] * len(instances)
     calls, truths = [[plain_form(instance)] for instance in instances], []
-    with closing(conversation(hook).answers(calls, subject.timeout, deadline)) as answers:
+    with closing(runner(hook).answers(calls, subject.timeout, deadline)) as answers:
         for truth in map(as_truth, answers):
-            if isinstance(truth, Misbehaviour):
+            if isinstance(truth, CallFailure):
                 raise Undecided(f"the assumption {hook.label} {truth.story.rstrip('.')}")
             truths.append(truth)
     return truths
@@ -107,23 +107,23 @@ def assumed(subject: Subject, instances: Sequence[Instance], deadline: Deadline)
 
 def as_allocation(
     answer: object, instance: Instance, *, in_python: bool = True
-) -> Allocation | Misbehaviour:
-    if isinstance(answer, Misbehaviour):
+) -> Allocation | CallFailure:
+    if isinstance(answer, CallFailure):
         return answer
     try:
         return allocation_from_json(answer, instance)
     except MalformedAllocation as error:
         text = _in_python(str(error)) if in_python else error
-        return Misbehaviour(Kind.MALFORMED, error.cause, f"gave a malformed answer: {text}.")
+        return CallFailure(Kind.MALFORMED, error.cause, f"gave a malformed answer: {text}.")
 
 
-def as_truth(answer: object) -> bool | Misbehaviour:
-    if isinstance(answer, Misbehaviour):
+def as_truth(answer: object) -> bool | CallFailure:
+    if isinstance(answer, CallFailure):
         return answer if answer.assertion is None else False
     if isinstance(answer, int) and answer in (0, 1):
         return bool(answer)
     story = f"returned {_in_python(shown(answer))}, not True or False."
-    return Misbehaviour(Kind.MALFORMED, WRONG_TYPE, story)
+    return CallFailure(Kind.MALFORMED, WRONG_TYPE, story)
 
 
 def _property_calls(

@@ -26,7 +26,7 @@ from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer, stages
 from xcheck.properties.checker import audit, verifier
 from xcheck.properties.fast.envy import BULK_FROM
-from xcheck.subjects.conversation import Misbehaviour
+from xcheck.subjects.runner import CallFailure
 from xcheck.subjects.subject import Subject
 
 if TYPE_CHECKING:
@@ -103,8 +103,8 @@ class CrossCheck:
         trace: list[Offer] = []
         limit, parts = deadline.within(QUESTION_SECONDS), self.subject.parts
         answer = built_in_answer(name, outcome.instance, limit, trace)
-        if isinstance(answer, Misbehaviour):
-            outcome.misbehaved(name, answer)
+        if isinstance(answer, CallFailure):
+            outcome.call_failed(name, answer)
             return
         portfolio = Portfolio(deadline=limit, confirm=False)
         rule_on(outcome, answer, self.subject, portfolio, deadline)
@@ -152,7 +152,7 @@ def _compare_in_a_crowd(outcome: Outcome, name: str, deadline: Deadline) -> None
     with outcome.comparing("crowd", deadline):
         answer = built_in_answer(name, crowd, limit)
         flaw = verifier(crowd, parts, Portfolio(deadline=limit))
-        if fault := answer.story if isinstance(answer, Misbehaviour) else flaw(answer):
+        if fault := answer.story if isinstance(answer, CallFailure) else flaw(answer):
             sides = {"without them": "holds", "with them": fault}
             raise Disagreement(f"the result of {name} among students who want nothing", sides)
 

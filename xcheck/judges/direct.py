@@ -13,9 +13,9 @@ from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.instance import Instance
 from xcheck.properties.checker import audit
-from xcheck.subjects.conversation import GRACE_SECONDS, Misbehaviour, Stalled
 from xcheck.subjects.hook import Hook
-from xcheck.subjects.running import conversation
+from xcheck.subjects.runner import GRACE_SECONDS, CallFailure, Stalled
+from xcheck.subjects.running import runner
 from xcheck.subjects.subject import Subject
 
 QUESTION_SECONDS = 30.0  # for one question to the engines, or one run of a built-in allocator
@@ -44,24 +44,24 @@ class DirectJudge:
                 yield outcome
 
     def _judged(
-        self, instance: Instance, answer: Allocation | Misbehaviour | None, deadline: Deadline
+        self, instance: Instance, answer: Allocation | CallFailure | None, deadline: Deadline
     ) -> Outcome:
         subject = self.subject
         outcome = Outcome(instance, subject.label, subject.properties)
-        if isinstance(answer, Misbehaviour):
-            outcome.misbehaved(str(subject.label), answer)
+        if isinstance(answer, CallFailure):
+            outcome.call_failed(str(subject.label), answer)
         elif answer is not None:
             portfolio = Portfolio(deadline=deadline.within(QUESTION_SECONDS), confirm=False)
             rule_on(outcome, answer, subject, portfolio, deadline)
         if subject.mwis is not None:
             judge_mwis(outcome, subject.mwis, subject.timeout, deadline)
-        if subject.mwis is not None or isinstance(answer, Misbehaviour):
+        if subject.mwis is not None or isinstance(answer, CallFailure):
             note_circumstances(outcome, subject)
         return outcome
 
     def _answers(
         self, instances: Sequence[Instance], deadline: Deadline
-    ) -> Generator[Allocation | Misbehaviour | None, None, None]:
+    ) -> Generator[Allocation | CallFailure | None, None, None]:
         allocator = self.subject.allocator
         if isinstance(allocator, Hook):
             yield from hook_answers(allocator, instances, self.subject.timeout, deadline)
@@ -109,8 +109,8 @@ def rule_on(
     for hook in subject.own_properties if result.feasible else ():
         with outcome.comparing("own-property", deadline):
             breach = property_breach(hook, outcome.instance, allocation, subject.timeout, deadline)
-            if isinstance(breach, Misbehaviour):
-                outcome.misbehaved(f"The property {hook.label}", breach, hook.label, allocation)
+            if isinstance(breach, CallFailure):
+                outcome.call_failed(f"The property {hook.label}", breach, hook.label, allocation)
             elif breach is not None:
                 outcome.violated(breach, allocation)
     note_circumstances(outcome, subject)
@@ -120,9 +120,9 @@ def note_circumstances(outcome: Outcome, subject: Subject) -> None:
     """Adds to the findings all that may be needed to see them again."""
     if not outcome.findings or not subject.hooks:
         return
-    histories = (conversation(hook).history.before(outcome.instance) for hook in subject.hooks)
+    histories = (runner(hook).history.before(outcome.instance) for hook in subject.hooks)
     history, allocator = max(histories, key=len), subject.allocator
-    draws = conversation(allocator).draws if isinstance(allocator, Hook) else ()
+    draws = runner(allocator).draws if isinstance(allocator, Hook) else ()
     outcome.findings[:] = [
         replace(finding, hash_seed=subject.hash_seed, draws=draws, history=history)
         for finding in outcome.findings

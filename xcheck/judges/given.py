@@ -14,8 +14,8 @@ from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.instance import Instance
 from xcheck.properties.checker import verifier
-from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
+from xcheck.subjects.runner import CallFailure
 from xcheck.subjects.subject import Subject
 
 _AT_ONCE = 40  # allocations in one request to a user's property
@@ -86,7 +86,7 @@ def passing(
     while batch := list(islice(allocations, _AT_ONCE if hooks else 1)):
         for hook in hooks:
             truths = property_answers(hook, instance, batch, timeout, deadline)
-            if isinstance(truths, Misbehaviour):
+            if isinstance(truths, CallFailure):
                 raise Undecided(f"the property {hook.label} {truths.story}")
             batch = [one for one, truth in zip(batch, truths, strict=True) if truth]
         yield from batch

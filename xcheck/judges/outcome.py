@@ -12,7 +12,7 @@ from xcheck.model.finding import Finding, Kind
 from xcheck.model.instance import Instance
 from xcheck.model.violation import Violation
 from xcheck.properties.checker import Audit
-from xcheck.subjects.conversation import Misbehaviour, Stalled
+from xcheck.subjects.runner import CallFailure, Stalled
 
 
 @dataclass(slots=True)
@@ -43,10 +43,10 @@ class Outcome:
             )
         )
 
-    def misbehaved(
+    def call_failed(
         self,
         who: str,
-        what: Misbehaviour,
+        what: CallFailure,
         part: str | None = None,
         allocation: Allocation | None = None,
     ) -> None:

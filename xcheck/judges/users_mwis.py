@@ -16,8 +16,8 @@ from xcheck.model.instance import Instance
 from xcheck.model.violation import Violation
 from xcheck.properties.formulas import Sum
 from xcheck.properties.witness import Witness
-from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
+from xcheck.subjects.runner import CallFailure
 
 MWIS = "mwis"  # stands for the property in a finding
 
@@ -30,10 +30,10 @@ def judge_mwis(outcome: Outcome, hook: Hook, timeout: float, deadline: Deadline)
     # Each answer is judged as it comes, so that the end of the run cannot take a finding with it.
     with outcome.comparing("own-mwis", deadline), closing(answers):
         for i, answer in enumerate(answers):
-            if not isinstance(answer, Misbehaviour):
+            if not isinstance(answer, CallFailure):
                 answer = as_allocation({instance.students[i].id: answer}, instance)
-            if isinstance(answer, Misbehaviour):
-                outcome.misbehaved(hook.label, answer, MWIS)
+            if isinstance(answer, CallFailure):
+                outcome.call_failed(hook.label, answer, MWIS)
             elif witness := mwis_flaw(instance, i, answer[i], portfolio)[0]:
                 outcome.violated(witness, answer)
             else:
@@ -41,7 +41,7 @@ def judge_mwis(outcome: Outcome, hook: Hook, timeout: float, deadline: Deadline)
             outcome.findings[-1] = replace(
                 outcome.findings[-1], allocator=hook.label, properties=()
             )
-            if isinstance(answer, Misbehaviour) and answer.kind is Kind.TIMEOUT:
+            if isinstance(answer, CallFailure) and answer.kind is Kind.TIMEOUT:
                 break  # it would most likely take as long again for each other student
 
 

@@ -29,7 +29,7 @@ from xcheck.proofs.variants import (
 )
 from xcheck.properties.checker import audit
 from xcheck.properties.conditions import Conditions
-from xcheck.subjects.conversation import Misbehaviour
+from xcheck.subjects.runner import CallFailure
 
 # What a proof that holds may rest on, beside the aspects that it varied.
 FLOATS, NONLINEAR, DRAWS, SETS = "floats at ", "nonlinear", "draws", "sets"
@@ -164,7 +164,7 @@ class PathSearch:
         subject = self._case.subject
         self._instance = plain = trace.variant.at(trace.point)
         answer = trace.allocation(plain) if trace.meets_assumption(plain) else None
-        allocation = None if isinstance(answer, Misbehaviour) else answer
+        allocation = None if isinstance(answer, CallFailure) else answer
         # An allocation met before is known to be feasible, and its ways to fail cover this point.
         is_sound = (
             allocation is not None

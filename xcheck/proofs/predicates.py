@@ -7,15 +7,15 @@ from xcheck.model.linear import Constraint, Point
 from xcheck.proofs.settled import Case
 from xcheck.proofs.tracing import Trace
 from xcheck.proofs.variants import Variant
-from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
+from xcheck.subjects.runner import CallFailure
 
 
 @dataclass(frozen=True, slots=True)
 class Truth:
     """Unless something escaped, every point that meets the constraints gives this value."""
 
-    value: bool | Misbehaviour
+    value: bool | CallFailure
     constraints: list[Constraint]  # exact over the integers
     homogeneous: bool  # they also hold over the reals, with bound 1 as "> 0" and 0 as ">= 0"
     escapes: list[str]

@@ -10,8 +10,8 @@ from xcheck.model.allocation import Allocation
 from xcheck.model.errors import Undecided
 from xcheck.model.linear import Demand, Point, meets, opposite
 from xcheck.proofs.settled import Case
-from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.hook import Hook
+from xcheck.subjects.runner import CallFailure
 
 _CALLS_AFTER_ESCAPE = 30  # the proof is lost by then, but a counterexample would still count
 
@@ -37,7 +37,7 @@ class UsersCode:
                 raise Undecided(next(iter(self.escapes)))
             truth = trace_predicate(hook, self._case, point, allocation)
             self.escapes |= dict.fromkeys(truth.escapes)
-            if isinstance(truth.value, Misbehaviour):
+            if isinstance(truth.value, CallFailure):
                 raise Undecided(f"{hook.label} {truth.value.story}")
             if not truth.escapes and not all(meets(point, one) for one in truth.constraints):
                 raise Undecided(f"{hook.label} took a path that its utilities do not lead to")

@@ -12,12 +12,12 @@ from xcheck.model.linear import Point
 from xcheck.proofs.path_solver import Condition
 from xcheck.proofs.settled import Case
 from xcheck.proofs.variants import Variant, aspect_in, renamed
-from xcheck.subjects.conversation import Misbehaviour
 from xcheck.subjects.function import Function, value_of
 from xcheck.subjects.guest.path import Path
 from xcheck.subjects.guest.symbolic import unknowns_of
 from xcheck.subjects.hook import Hook
-from xcheck.subjects.running import conversation
+from xcheck.subjects.runner import CallFailure
+from xcheck.subjects.running import runner
 
 _SLOWDOWN = 3  # two runs, and each instruction watched
 
@@ -58,13 +58,13 @@ class Trace:
     def meets_assumption(self, plain: Instance) -> bool:
         hook = self.case.subject.assume
         truth = hook is None or self.truth(hook, plain, None)
-        if isinstance(truth, Misbehaviour):
+        if isinstance(truth, CallFailure):
             if not self.escapes and not self.reads:
                 raise Undecided(f"the assumption {hook and hook.label} {truth.story.rstrip('.')}")
             return False
         return truth
 
-    def allocation(self, plain: Instance) -> Allocation | Misbehaviour:
+    def allocation(self, plain: Instance) -> Allocation | CallFailure:
         allocator, deadline = self.case.subject.allocator, self.case.deadline
         if isinstance(allocator, Hook):
             answer = self._in_guest(allocator, [plain_form(plain)], self.script)
@@ -74,7 +74,7 @@ class Trace:
         symbolic = self.variant.at((*unknowns_of(path)[:size], *self.point[size:]))
         allocation = built_in_answer(name, symbolic, deadline)
         # xcheck's own code tests no types, so a plain run now and then is check enough.
-        if path.escapes or isinstance(allocation, Misbehaviour) or not hash(self.point) % 16:
+        if path.escapes or isinstance(allocation, CallFailure) or not hash(self.point) % 16:
             symbolic_answer, allocation = allocation, built_in_answer(name, plain, deadline)
             if symbolic_answer != allocation:
                 path.escapes.append(f"{name} answers differently on unknown utilities")
@@ -85,13 +85,13 @@ class Trace:
 
     def truth(
         self, hook: Hook, plain: Instance, allocation: Allocation | None
-    ) -> bool | Misbehaviour:
+    ) -> bool | CallFailure:
         """Of a property, or with no allocation, of an assumption."""
         more = [] if allocation is None else [named(plain, allocation)]
         return as_truth(self._in_guest(hook, [plain_form(plain), *more], None))
 
     def _in_guest(self, hook: Hook, arguments: list[Any], script: tuple[int, ...] | None) -> object:
-        case, variant, guest = self.case, self.variant, conversation(hook)
+        case, variant, guest = self.case, self.variant, runner(hook)
         assert isinstance(guest, Function)
         request = {
             "arguments": arguments,
@@ -102,7 +102,7 @@ class Trace:
             "slots": variant.slots or {},
         }
         result = guest.ask({"symbolic": request}, _SLOWDOWN * case.subject.timeout, case.deadline)
-        if isinstance(result, Misbehaviour):
+        if isinstance(result, CallFailure):
             self.escapes.append(f"on unknown utilities, {hook.label} {result.story.rstrip('.')}")
             return result
         if script is not None:

@@ -8,25 +8,25 @@ from collections.abc import Generator, Sequence
 from xcheck.formats.places import shown
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.finding import Kind
-from xcheck.subjects.conversation import (
+from xcheck.subjects.processes.child import Child, Exited
+from xcheck.subjects.runner import (
     GRACE_SECONDS,
     START_SECONDS,
-    Conversation,
-    Misbehaviour,
+    CallFailure,
+    Runner,
     Stalled,
     patience,
 )
-from xcheck.subjects.processes.child import Child, Exited
 
 _QUIET_SECONDS = 0.1
 _BLIND_START_SECONDS = 10.0  # allowed for start-up, where its end cannot be seen
 _FLUSH_HINT = " A command must answer each line as it comes, and flush its output."
-_TWO_ANSWERS = Misbehaviour(
+_TWO_ANSWERS = CallFailure(
     Kind.MALFORMED, "extra answer", "printed more than one JSON object for one instance."
 )
 
 
-class Command(Conversation):
+class Command(Runner):
     _is_fresh = True
 
     def start(self, deadline: Deadline) -> Child:
@@ -65,7 +65,7 @@ class Command(Conversation):
         self._is_fresh, self._has_worked = False, True
         if self._child is not None and _has_more_to_say(child):
             answer = _TWO_ANSWERS
-        if isinstance(answer, Misbehaviour) or not child.input_is_open:
+        if isinstance(answer, CallFailure) or not child.input_is_open:
             self.close()
         return answer
 
@@ -94,7 +94,7 @@ class Command(Conversation):
                 if child.status and (child.input_is_open or not _is_meant_as_answer(chatter)):
                     raise
                 story = f"answered {shown(chatter)}, which is not a JSON object on one line."
-                return Misbehaviour(Kind.MALFORMED, "wrong type", story)
+                return CallFailure(Kind.MALFORMED, "wrong type", story)
             if line is not None and (answer := _object_in(line)) is not None:
                 if child.has_taken_input:
                     return answer
@@ -111,7 +111,7 @@ class Command(Conversation):
                 child.end_input()
 
 
-def _object_in(line: bytes) -> dict[str, object] | Misbehaviour | None:
+def _object_in(line: bytes) -> dict[str, object] | CallFailure | None:
     keys: list[str] = []
 
     def note_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -126,7 +126,7 @@ def _object_in(line: bytes) -> dict[str, object] | Misbehaviour | None:
         return None
     if len(value) < len(keys):
         story = f"gave {shown(Counter(keys).most_common(1)[0][0])} more than one bundle."
-        return Misbehaviour(Kind.MALFORMED, "repeated student", story)
+        return CallFailure(Kind.MALFORMED, "repeated student", story)
     return value
 
 

@@ -10,9 +10,9 @@ from typing import Any
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import InputError, Undecided
 from xcheck.model.finding import Kind
-from xcheck.subjects.conversation import START_SECONDS, Conversation, Misbehaviour, patience
 from xcheck.subjects.guest.greeting import GREETING
 from xcheck.subjects.processes.child import Child, Exited
+from xcheck.subjects.runner import START_SECONDS, CallFailure, Runner, patience
 
 # Mounts the guest folder as a package of its own, since the interpreter may not have xcheck.
 _BOOT = (
@@ -24,7 +24,7 @@ _AHEAD = 0.25  # seconds' worth of calls in one request, so that little is owed 
 _encode = json.JSONEncoder(check_circular=False, separators=(",", ":")).encode
 
 
-class Function(Conversation):
+class Function(Runner):
     _at_once = 1
 
     def start(self, deadline: Deadline) -> Child:
@@ -76,7 +76,7 @@ class Function(Conversation):
                 self.close()
 
     def ask(self, request: dict[str, object], timeout: float, deadline: Deadline) -> Any:
-        """One of the guest's other services: the value, or a Misbehaviour."""
+        """One of the guest's other services: the value, or a CallFailure."""
         child = self.start(deadline)
         child.send(_encode(request).encode())
         try:
@@ -104,7 +104,7 @@ class Function(Conversation):
             raise InputError(f"{self.hook.label} {error}") from None
         except (ValueError, KeyError, TypeError, AttributeError):
             self.close()
-            return Misbehaviour(Kind.MALFORMED, "garbled", "wrote over its own answer.")
+            return CallFailure(Kind.MALFORMED, "garbled", "wrote over its own answer.")
 
     def _note_reads(self, reply: dict[str, Any]) -> None:
         for read, state in reply.get("reads", {}).items():
@@ -119,7 +119,7 @@ def value_of(reply: dict[str, Any]) -> object:
         raise InputError(reply["refused"])
     cause = f"{reply['raised']} at {reply['where']}" if reply["where"] else reply["raised"]
     story, trace = f"raised {_exception(reply)}.", reply["traceback"] or None
-    return Misbehaviour(Kind.CRASH, cause, story, trace, reply.get("assertion"))
+    return CallFailure(Kind.CRASH, cause, story, trace, reply.get("assertion"))
 
 
 def _exception(reply: dict[str, str]) -> str:

@@ -6,7 +6,7 @@ from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
 from xcheck.subjects.function import Function
 from xcheck.subjects.guest.reads import UNSEEN
-from xcheck.subjects.running import conversation
+from xcheck.subjects.running import runner
 from xcheck.subjects.subject import Subject
 
 Reads = dict[str, str]  # from "HOOK KIND OBJECT" to its state; see guest/reads.py
@@ -19,14 +19,14 @@ def reads_of(subject: Subject) -> Reads:
     return {
         f"{number} {read}": state
         for number, hook in enumerate(subject.hooks)
-        for read, state in conversation(hook).reads.items()
+        for read, state in runner(hook).reads.items()
     }
 
 
 def why_outdated(saved: Reads, subject: Subject, deadline: Deadline) -> str | None:
     """None if the code would read just the same again."""
     for number, hook in enumerate(subject.hooks):
-        prefix, guest = f"{number} ", conversation(hook)
+        prefix, guest = f"{number} ", runner(hook)
         old = {key.removeprefix(prefix): saved[key] for key in saved if key.startswith(prefix)}
         for kind, _, doing in (read.partition(" ") for read in old):
             if kind == UNSEEN:

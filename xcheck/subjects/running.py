@@ -8,16 +8,16 @@ from contextlib import contextmanager, suppress
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
 from xcheck.subjects.command import Command
-from xcheck.subjects.conversation import Conversation
 from xcheck.subjects.function import Function
 from xcheck.subjects.hook import Hook
+from xcheck.subjects.runner import Runner
 
-_open: dict[tuple[int, str], Conversation] = {}  # a worker's threads must not share a pipe
+_open: dict[tuple[int, str], Runner] = {}  # a worker's threads must not share a pipe
 _busy_threads: set[int] = set()
 _lock = threading.Lock()
 
 
-def conversation(hook: Hook) -> Conversation:
+def runner(hook: Hook) -> Runner:
     key = (threading.get_ident(), hook.use)
     if key not in _open:
         _open[key] = Command(hook) if hook.command else Function(hook)
@@ -30,7 +30,7 @@ def conversation(hook: Hook) -> Conversation:
 
 def restart(hooks: Collection[Hook]) -> None:
     """The next call of each hook will be the first of its process."""
-    for code in map(conversation, hooks):
+    for code in map(runner, hooks):
         if code.has_run:
             code.close()
 
@@ -41,7 +41,7 @@ def hosting(hooks: Collection[Hook], deadline: Deadline) -> Iterator[None]:
     try:
         with suppress(Undecided):
             for hook in hooks:
-                conversation(hook).start(deadline)
+                runner(hook).start(deadline)
         yield
     finally:
         uses = {hook.use for hook in hooks}

@@ -86,7 +86,7 @@ def test_a_call_that_outlasts_the_run_is_no_pass(script, monkeypatch, role):
             time.sleep(3600 * (len(calls) > 3))
             return {} if %r == "allocator" else True
     """
-    monkeypatch.setattr("xcheck.subjects.conversation.GRACE_SECONDS", 0.2)
+    monkeypatch.setattr("xcheck.subjects.runner.GRACE_SECONDS", 0.2)
     monkeypatch.setattr("xcheck.judges.direct.GRACE_SECONDS", 0.2)
     options = {"allocator": "general", "properties": "feasible"}
     options[role] = script("slow.py", text % role) + ":endless"

@@ -24,7 +24,7 @@ from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Undecided
 from xcheck.model.finding import Finding
 from xcheck.model.instance import Instance
-from xcheck.subjects.conversation import GRACE_SECONDS, Stalled
+from xcheck.subjects.runner import GRACE_SECONDS, Stalled
 from xcheck.subjects.subject import Subject
 
 _PER_STYLE = 16

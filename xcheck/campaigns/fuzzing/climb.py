@@ -16,7 +16,7 @@ from xcheck.model.finding import Finding
 from xcheck.model.instance import Instance
 from xcheck.model.part import parse_part
 from xcheck.model.results import Worst
-from xcheck.subjects.conversation import Stalled
+from xcheck.subjects.runner import Stalled
 from xcheck.workers.run import Run
 
 _FEWEST_STEPS, _MOST_STEPS = 500, 3_000

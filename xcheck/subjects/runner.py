@@ -18,7 +18,7 @@ GRACE_SECONDS = 5.0
 
 
 @dataclass(frozen=True, slots=True)
-class Misbehaviour:
+class CallFailure:
     kind: Kind
     cause: str
     story: str  # completes a sentence that starts with the code's name
@@ -30,7 +30,7 @@ class Stalled(Undecided):
     """A call outlasted the run and its grace, but not its own limit. It may be a hang."""
 
 
-class Conversation(ABC):
+class Runner(ABC):
     """Calls one piece of code, and starts it afresh whenever it has died or hung."""
 
     def __init__(self, hook: Hook) -> None:
@@ -50,7 +50,7 @@ class Conversation(ABC):
     def answers(
         self, calls: Sequence[Sequence[object]], timeout: float, deadline: Deadline
     ) -> Generator[object, None, None]:
-        """For each list of arguments, the value returned or a Misbehaviour."""
+        """For each list of arguments, the value returned or a CallFailure."""
 
     def close(self) -> None:
         child, self._child, self.history = self._child, None, History()
@@ -78,20 +78,20 @@ class Conversation(ABC):
             return Undecided(OUT_OF_TIME)
         return self._cannot_start(f"it did not {what} within {START_SECONDS:g} s")
 
-    def _exited(self, child: Child) -> Misbehaviour:
+    def _exited(self, child: Child) -> CallFailure:
         story = f"{child.ending} in place of answering.{child.last_output}"
-        failure = Misbehaviour(Kind.CRASH, child.ending, story, child.errors or None)
+        failure = CallFailure(Kind.CRASH, child.ending, story, child.errors or None)
         self.close()
         return failure
 
-    def _timed_out(self, waited: float, timeout: float, hint: str = "") -> Misbehaviour:
+    def _timed_out(self, waited: float, timeout: float, hint: str = "") -> CallFailure:
         self.close()
         if waited < timeout:
             raise Stalled(
                 f"{OUT_OF_TIME} while {self.hook.label} was still running: it had not answered "
                 f"in {waited:.0f} s, and may be hung"
             )
-        return Misbehaviour(Kind.TIMEOUT, "timeout", f"gave no answer within {timeout:g} s.{hint}")
+        return CallFailure(Kind.TIMEOUT, "timeout", f"gave no answer within {timeout:g} s.{hint}")
 
 
 def patience(timeout: float, deadline: Deadline) -> float:

@@ -68,7 +68,7 @@ def test_a_hang_is_a_timeout_and_the_run_goes_on(fuzz, allocator, hang):
 
 
 def test_a_call_cut_short_by_the_time_limit_is_unknown(cli, allocator, instance, monkeypatch):
-    monkeypatch.setattr("xcheck.subjects.conversation.GRACE_SECONDS", 0.1)
+    monkeypatch.setattr("xcheck.subjects.runner.GRACE_SECONDS", 0.1)
     result = cli("allocate", instance, *allocator("time.sleep(600)"), "--time", 0.5, "--json")
     assert (result.exit_code, result.data["verdict"]) == (3, "unknown")
 
