@@ -123,7 +123,7 @@ def utility(value: object, decimals: int | None = None) -> Number:
     if type(value) is int and -MAX_UTILITY <= value <= MAX_UTILITY:
         return value
     exact = number(value)
-    if decimals is not None and abs(exact) <= MAX_UTILITY:
+    if decimals is not None and -MAX_UTILITY <= exact <= MAX_UTILITY:
         exact = Decimal(exact).quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
     return _amount(exact, "the utility", TooManyDecimals)
 

@@ -47,7 +47,7 @@ def read_tables(
 def _read(
     courses: FilePath, students: FilePath | None, options: Options
 ) -> tuple[Instance, list[ColumnReading]]:
-    sheets_of = cache(lambda path: _sheets(path, options))
+    sheets_of: Callable[[FilePath], list[Sheet]] = cache(lambda path: _sheets(path, options))
     builder = InstanceBuilder(options.decimals)
     of_courses = _only(options, lambda role: role in (*COURSE_WORDS.roles, IGNORE))
     of_students = _only(

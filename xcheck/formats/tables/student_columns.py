@@ -109,8 +109,8 @@ def name_columns(
     for position in sorted(unknown):
         if not is_long and (sections := _rated(table, position, catalogue, values)) is not None:
             columns.ratings[position] = sections
-        elif not is_long and (rank := _choice(table.header[position], values(position), mentioned)):
-            columns.choices[position] = rank
+        elif not is_long and (nth := _choice(table.header[position], values(position), mentioned)):
+            columns.choices[position] = nth
         elif position not in filtered and (table.header[position] or values(position)):
             columns.ignored.append(position)
     has_preferences = bool(is_long or columns.ratings or columns.choices)
