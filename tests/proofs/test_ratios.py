@@ -1,6 +1,7 @@
 """`--worst` in `prove` and `hunt`, against trying every utility vector and every allocation."""
 
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 import pytest
@@ -100,6 +101,12 @@ def test_a_worst_case_that_is_only_approached():
 def test_a_ratio_of_one_has_an_instance_too():
     result = xcheck.prove(given="max-welfare", worst="max-welfare", students=2, courses=2, **PLAIN)
     check(result, 1)
+
+
+@pytest.mark.parametrize("given", [(), "complete"])
+def test_so_has_a_family_with_no_welfare(given):
+    job = partial(xcheck.prove, given=given) if given else xcheck.hunt
+    check(job(worst="ef", students=2, courses=2, utility=0, **PLAIN), 1)
 
 
 def test_a_named_property_that_fails_is_the_verdict():

@@ -51,6 +51,7 @@ class Sweep:
     undecided: list[str] = field(default_factory=list)
     open_cases: list[str] = field(default_factory=list)
     worst: Worst | None = None
+    is_about_nothing: bool = False  # every case is settled, and each is vacuous
 
     def claimed(self, subject: Subject) -> str:
         """The properties that the verdict is about, with the factor that `--worst` came to."""
@@ -69,6 +70,7 @@ class Sweep:
             **({"assume": subject.assume.label} if subject.assume else {}),
             **family.to_json(),
             "utilities": None if self.findings or self.undecided else self.covers,
+            **({"vacuous": True} if self.is_about_nothing else {}),
             "cases": total,
             "cases_settled": self.cases,
             "cases_resumed": self.resumed,
@@ -155,6 +157,7 @@ def sweep(
     if result.larger and not result.findings:
         warn(result.larger)
     if result.cases and result.vacuous and not result.findings and not result.undecided:
+        result.is_about_nothing = True
         result.undecided.append(_nothing_meets(subject, run))
     if not result.findings:
         result.worst = worst.result(subject, family, store, run.overtime, result.undecided)
@@ -183,6 +186,8 @@ def _nothing_meets(subject: Subject, run: Run) -> str:
     where = "the family" if run.shard.of == 1 else "this shard"
     if subject.assume:
         where += f" that meets {subject.assume.label}"
+    harmless = "; that is harmless if another shard has one" * (run.shard.of > 1)
     if subject.given:
-        return f"no instance of {where} has an allocation that is {' and '.join(subject.given)}"
-    return f"there is no instance of {where}"
+        given = " and ".join(subject.given)
+        return f"no instance of {where} has an allocation that is {given}{harmless}"
+    return f"there is no instance of {where}{harmless}"

@@ -11,6 +11,7 @@ from xcheck.campaigns.worst import worst_sentence
 from xcheck.families import shapes
 from xcheck.families.family import Family
 from xcheck.families.graphs import count_distinct, distinct_timetables
+from xcheck.model.errors import InputError
 from xcheck.model.results import CampaignResult
 from xcheck.model.verdict import Verdict
 from xcheck.model.wording import counted
@@ -37,6 +38,11 @@ def settle_family(theorem: Theorem, subject: Subject, run: Run) -> CampaignResul
         return _settled(theorem, subject, run)
     from xcheck.proofs.certificates.writer import Certificate
 
+    if subject.worst and run.shard.of > 1:
+        raise InputError(
+            "each shard would certify a factor of its own; find the ratio first, and then ask "
+            "for the certificate with it, as in --property 1/2-mms"
+        )
     plain = with_factor(subject, Fraction(1)) if subject.worst else subject
     certificate = Certificate(plain, family, run)  # refuses early what it cannot cover
     if not subject.worst:
@@ -83,8 +89,9 @@ def _settled(
         source = "" if graphs is None else f", from {counted(graphs, 'graph')}"
         source += " up to isomorphism" if source and not labelled else ""
         statement = f"{proved(run)} {claim}. That took {counted(result.cases, 'case')}{source}."
-        if result.covers == REALS:
-            statement += f" It covers all real utilities{_signs(family)}."
+        if result.covers == REALS and result.cases:
+            covers = "It covers" if run.shard.of == 1 else "Those cover"
+            statement += f" {covers} all real utilities{_signs(family)}."
     statement = worst_sentence(result.worst, partial=run.shard.of > 1) + statement
     return conclude(
         command, run, statement, result.findings, result.undecided, scope, worst=result.worst

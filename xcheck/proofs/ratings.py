@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from xcheck.engines.portfolio import Portfolio
 from xcheck.findings.worst import Rate, Rated, allocator_rate
+from xcheck.judges.calls import assumed
 from xcheck.judges.given import GivenJudge
 from xcheck.judges.outcome import outcome_of
 from xcheck.judges.search import search
@@ -42,6 +43,17 @@ def rate_of(subject: Subject, deadline: Deadline, ceiling: Fraction = Fraction(1
     if subject.given:
         return lambda instance: _worst_given(subject, instance, deadline)
     return lambda instance: _best_possible(subject, instance, deadline, ceiling)
+
+
+def any_rating(subject: Subject, instance: Instance, deadline: Deadline) -> Rated | None:
+    """Of some allocation that the question is about, if the instance has one."""
+    if not all(assumed(subject, [instance], deadline)):
+        return None
+    if not subject.given:
+        return rate_of(subject, deadline)(instance)
+    having = Subject(asked=subject.given, own_properties=subject.own_given, timeout=subject.timeout)
+    held = search(instance, having, Portfolio(deadline=deadline, confirm=False)).allocation
+    return None if held is None else rating(subject, instance, held, deadline)
 
 
 def _worst_given(subject: Subject, instance: Instance, deadline: Deadline) -> Rated | None:

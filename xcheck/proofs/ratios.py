@@ -14,7 +14,7 @@ from xcheck.findings.worst import Rated
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.finding import Finding, Kind
-from xcheck.proofs.ratings import just_above, rate_of, rating, with_factor
+from xcheck.proofs.ratings import any_rating, just_above, rate_of, rating, with_factor
 from xcheck.proofs.settled import Case, Settled
 from xcheck.properties.catalogue import basic_parts
 
@@ -139,3 +139,6 @@ class _Descent:
             self.worst = rate_of(subject, deadline)(finding.instance)
         elif finding is not None and finding.property == "2-max-welfare":
             self.worst = rating(subject, finding.instance, finding.allocation or {}, deadline)
+        elif finding is None:
+            box = self._case.shape.box
+            self.worst = any_rating(subject, self._case.shape.at((box.low,) * box.size), deadline)

@@ -167,6 +167,7 @@ def test_with_no_proof_over_the_reals_there_is_no_file(question, verdict, workdi
         ("hunt", {"properties": lambda instance, allocation: True}),
         ("hunt", {"assume": lambda instance: True}),
         ("hunt", {"courses": "1..17"}),
+        ("hunt", {"worst": "mms", "shard": "1/2"}),
         ("hunt", {"certificate": "."}),
         ("prove", {"allocator": "greedy"}),
     ],
@@ -182,3 +183,11 @@ def test_a_worst_ratio_is_certified_as_its_factor(workdir):
     xcheck.prove(given=["ef1", "complete"], worst="mms", certificate="proof", **family)
     checked = xcheck.verify_certificate("proof")
     assert (checked.verdict, checked.claim["properties"]) == ("holds", ["1/2-mms"])
+
+
+def test_a_shard_with_nothing_to_test_is_unknown_but_writes_its_part(workdir):
+    question = {"given": ["ef", "complete"], "properties": "prop", "students": 2, "courses": "1..2"}
+    question |= {"utility": "1..3", "cap": "none", "graph": "none"}
+    runs = [xcheck.prove(**question, shard=f"{k}/2", certificate=f"part{k}") for k in (1, 2)]
+    assert [run.verdict for run in runs] == ["unknown", "holds"]
+    assert xcheck.verify_certificate("part1", "part2").verdict == "holds"

@@ -1,5 +1,6 @@
 """An instance from a table of courses and a table of students."""
 
+import os
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -39,15 +40,15 @@ def read_tables(
 ) -> tuple[Instance, list[ColumnReading]]:
     """Each file is CSV or xlsx, and one workbook may hold both tables."""
     try:
-        return _read(courses, students, options)
+        return _read(os.fspath(courses), None if students is None else os.fspath(students), options)
     except TooManyDecimals as error:
         raise NeedsOption(f"{error}; round with --round {MAX_DECIMALS}") from None
 
 
 def _read(
-    courses: FilePath, students: FilePath | None, options: Options
+    courses: str, students: str | None, options: Options
 ) -> tuple[Instance, list[ColumnReading]]:
-    sheets_of: Callable[[FilePath], list[Sheet]] = cache(lambda path: _sheets(path, options))
+    sheets_of = cache(lambda path: _sheets(path, options))
     builder = InstanceBuilder(options.decimals)
     of_courses = _only(options, lambda role: role in (*COURSE_WORDS.roles, IGNORE))
     of_students = _only(

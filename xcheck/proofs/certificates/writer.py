@@ -69,10 +69,12 @@ class Certificate:
 
     def conclude(self, result: CampaignResult) -> CampaignResult:
         """The result, with word of the certificate. It is `unknown` if writing one failed."""
-        if result.verdict is Verdict.UNKNOWN:
+        # A shard with nothing to test is still needed to cover the family.
+        is_idle = self._shard.of > 1 and result.scope.get("vacuous")
+        if result.verdict is Verdict.UNKNOWN and not is_idle:
             self._disconnect()
             return self._unwritten(result, "the claim is not settled")
-        if result.verdict is not Verdict.HOLDS or self._unproved:
+        if (result.verdict is not Verdict.HOLDS and not is_idle) or self._unproved:
             self._discard()
             cause = "the claim is not proved for all real utilities"
             return self._unwritten(result, cause if self._unproved else "the claim does not hold")
