@@ -274,3 +274,45 @@ def test_a_built_in_allocator_sees_no_more_of_times_than_a_proof_varies(name, gr
         stand_ins = timetables.in_each_order_of_ends(bare, graph, by_end=False)
         [twin] = [one for one in stand_ins if view(one) == view(instance)]
         assert run_built_in(name, twin) == run_built_in(name, instance)
+
+
+MORE_CODE = """
+    import dataclasses
+
+    def by_section_name(instance):
+        [student], courses = instance["students"], instance["courses"]
+        if all(course.get("section_of") for course in courses):
+            ordered = sorted(courses, key=lambda course: course["section_of"])
+        else:
+            ordered = courses
+        best = max(range(len(ordered)), key=lambda at: student["utilities"][ordered[at]["id"]])
+        return {student["id"]: [courses[best]["id"]]}  # an index into the wrong list
+
+    def only_timed(instance):
+        timed = [one["id"] for one in instance["courses"] if {"start", "end"} <= one.keys()]
+        return {instance["students"][0]["id"]: timed[:1]}
+
+    @dataclasses.dataclass(order=True)
+    class Bid:
+        worth: int
+        place: int
+
+    def by_dataclass(instance):
+        [student] = instance["students"]
+        bids = [Bid(worth, at) for at, worth in enumerate(student["utilities"].values())]
+        best = bids.pop(bids.index(max(bids)))
+        return {student["id"]: [instance["courses"][best.place]["id"]]}
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "part", "verdict"),
+    [
+        ("by_section_name", "max-welfare", "fails"),
+        ("only_timed", "maximal", "fails"),
+        ("by_dataclass", "max-welfare", "holds"),
+    ],
+)
+def test_section_names_sets_of_keys_and_dataclasses(script, name, part, verdict):
+    allocator = f"{script('more.py', MORE_CODE)}:{name}"
+    assert xcheck.prove(allocator, part, students=1, courses=2, cap=1).verdict == verdict

@@ -55,6 +55,8 @@ def prove(subject: Subject, options: Mapping[str, object], run: Run) -> Campaign
     claim += instances_of(subject, family).rstrip(",")
     if any(finding.verdict is Verdict.FAILS for finding in result.findings):
         statement = f"It is not so that {claim}."
+    elif result.is_about_nothing:
+        statement = f"Not proved that {claim}: there is nothing to test it on."
     elif result.findings or result.undecided:
         of = "" if total is None else f" of {total:,}"
         statement = f"Not proved that {claim}. It holds in {counted(result.cases, 'case')}{of}."
@@ -87,14 +89,14 @@ def _covered(subject: Subject, family: Family, utilities: str, notes: Collection
     )
     orders = "every file order" + " by end time" * family.sorted
     times = {
-        "interval": "any start and end" + " for each course" * (NO_TIMES not in notes),
+        "interval": "any start and end" + ", which every course has" * (NO_TIMES not in notes),
         "weekly": "any meetings and sections",
     }
     covered = {
         "whole utilities" + (" in that range" if utilities == RANGE else " of any size"): True,
         orders: True,
         times.get(family.graph, "any times"): family.graph in times or is_own,
-        "distinct ids, as labels": True,
+        "ids and section names as labels, no two alike": True,
         "every outcome of the random draws": DRAWS in notes,
         "sets of ids under " + ("rotations" if is_large else "each order") + " of the ids": SETS
         in notes,

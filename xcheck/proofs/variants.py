@@ -26,7 +26,10 @@ NAMINGS = "namings"  # the order of ids gives variants, since a new name would r
 KINDS = ("course", "student")
 ID_ORDER = {kind: f"order of {kind} ids" for kind in KINDS}
 SET_ORDER = {kind: f"sets of {kind} ids" for kind in KINDS}
-VARIABLE = frozenset({TIMES, NO_TIMES, SECTIONS, *ID_ORDER.values(), *SET_ORDER.values()})
+SECTION_ORDER = "order of section ids"
+VARIABLE = frozenset(
+    {TIMES, NO_TIMES, SECTIONS, SECTION_ORDER, *ID_ORDER.values(), *SET_ORDER.values()}
+)
 
 
 def needs_only_sorted_files(subject: Subject, family: Family) -> bool:
@@ -149,6 +152,8 @@ def variants(shape: Shape, varied: frozenset[str], subject: Subject) -> Iterator
         instances = timetables.in_each_order_of_ends(shape.instance, family.graph, True)
     if SECTIONS in varied:
         instances = (one for other in instances for one in timetables.with_sections(other))
+    if SECTION_ORDER in varied:
+        instances = (one for other in instances for one in _with_sections_renamed(other))
     for kind in KINDS:
         if {NAMINGS, ID_ORDER[kind]} <= varied:
             instances = _under_each_naming(instances, kind)
@@ -172,6 +177,14 @@ def _under_each_naming(instances: Iterator[Instance], kind: str) -> Iterator[Ins
         ids = instance.course_index if kind == "course" else instance.student_index
         for names in permutations(ids):
             yield renamed(instance, dict(zip(ids, names, strict=True)))
+
+
+def _with_sections_renamed(instance: Instance) -> Iterator[Instance]:
+    names = sorted({course.section_of for course in instance.courses if course.section_of})
+    for others in permutations(names):
+        new: dict[str | None, str] = dict(zip(names, others, strict=True))
+        courses = [replace(one, section_of=new.get(one.section_of)) for one in instance.courses]
+        yield with_courses(instance, courses)
 
 
 def _counts(instance: Instance) -> dict[str, int]:

@@ -69,6 +69,9 @@ def _value_of(operand: list[dis.Instruction], frame: FrameType) -> object:
             scopes.insert(0, frame.f_locals)
         value = next((scope[name] for scope in scopes if name in scope), _UNKNOWN)
     for attribute in operand[1:]:
+        if attribute.argval == "__class__":  # as in a dataclass's ==; stand-ins answer it truly
+            value = type
+            continue
         holder, value = value, inspect.getattr_static(value, attribute.argval, _UNKNOWN)
         if inspect.ismemberdescriptor(value):  # a slot
             value = getattr(holder, attribute.argval, _UNKNOWN)

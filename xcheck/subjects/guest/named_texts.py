@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dis
 import linecache
+import re
 from typing import Any
 
 from .stand_ins import OPTIONAL_KEYS
@@ -31,7 +32,10 @@ def aspects_named(run: Watch) -> list[str]:
     def is_named(key: str) -> bool:
         if key not in ("start", "end"):  # the use of a time shows by itself, but not a test for one
             return key in text
-        return any(look in text for look in (f"get('{key}'", f"'{key}' in ", f"'{key}' not in "))
+        in_a_set = re.search(rf"\{{[^{{}}:\[]*'{key}'(?!:)", text)  # to compare with the keys
+        return bool(in_a_set) or any(
+            look in text for look in (f"get('{key}'", f"'{key}' in ", f"'{key}' not in ")
+        )
 
     return [aspect for key, aspect in OPTIONAL_KEYS.items() if is_named(key)]
 
