@@ -132,4 +132,4 @@ def test_a_log_gets_plain_lines(cli, lazy, monkeypatch):
     monkeypatch.setattr("xcheck.cli.progress._LINE_EVERY", 0.005)
     result = cli(*ENDLESS, lazy, "--examples", 50)
     lines = result.stderr.removesuffix("\n").split("\n")
-    assert all(re.fullmatch(r"\d+ s: (working|\d+ of \d+ [a-z ]+)", line) for line in lines), lines
+    assert all(re.fullmatch(r"\d+ s: (working|\d+ of 50 examples)", line) for line in lines)

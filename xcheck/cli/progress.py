@@ -50,8 +50,11 @@ class _Progress(Observer):
 
     def show_until(self, over: threading.Event) -> None:
         if sys.stderr is None or not sys.stderr.isatty():
-            while not over.wait(_LINE_EVERY if self._is_campaign else _STAGE_EVERY):
-                remark(f"{self._elapsed():.0f} s: {self._count() or 'working'}")
+            last = 0.0
+            while not over.wait(min(_LINE_EVERY, _STAGE_EVERY)):
+                if not self._is_campaign or self._elapsed() - last >= _LINE_EVERY:
+                    last = self._elapsed()
+                    remark(f"{last:.0f} s: {self._count() or 'working'}")
         elif not over.wait(_BAR_AFTER):
             self._draw_until(over)
 
