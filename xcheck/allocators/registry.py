@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Callable
+from functools import cache
+from pkgutil import resolve_name
 
-from xcheck.allocators.general import general
-from xcheck.allocators.greedy import greedy, greedy_phase1
-from xcheck.allocators.high_welfare import high_welfare
 from xcheck.allocators.ties import Ties
 from xcheck.model.allocation import Allocation
 from xcheck.model.deadline import NEVER, Deadline
@@ -14,11 +13,12 @@ from xcheck.model.offer import Offer
 
 Algorithm = Callable[[Instance, Ties, Deadline, list[Offer] | None], Allocation]
 
-ALGORITHMS: dict[str, Algorithm] = {
-    "greedy": greedy,
-    "greedy-phase1": greedy_phase1,
-    "general": general,
-    "high-welfare": high_welfare,
+# By name, since most commands run none of them.
+ALGORITHMS = {
+    "greedy": "greedy:greedy",
+    "greedy-phase1": "greedy:greedy_phase1",
+    "general": "general:general",
+    "high-welfare": "high_welfare:high_welfare",
 }
 BUILT_IN_NAMES = (*ALGORITHMS, "auto")
 _TIE_SEED = re.compile(r"@(\d{1,18})\Z", re.ASCII)
@@ -44,8 +44,14 @@ def run_built_in(
     name: str, instance: Instance, deadline: Deadline = NEVER, trace: list[Offer] | None = None
 ) -> Allocation:
     seed = _TIE_SEED.search(name)
-    algorithm = ALGORITHMS[base_name(resolve(name, instance))]
+    algorithm = _algorithm(base_name(resolve(name, instance)))
     return algorithm(instance, Ties(int(seed[1]) if seed else None), deadline, trace)
+
+
+@cache
+def _algorithm(name: str) -> Algorithm:
+    algorithm: Algorithm = resolve_name(f"xcheck.allocators.{ALGORITHMS[name]}")
+    return algorithm
 
 
 def theorem_gaps(instance: Instance) -> list[str]:

@@ -4,12 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from xcheck.campaigns import check as checking
-from xcheck.campaigns import search as searching
 from xcheck.engines.portfolio import ENGINE_NAMES
 from xcheck.formats.files import FilePath
 from xcheck.formats.load import load_allocation, load_instance
-from xcheck.judges.best_bundles import MWIS_NAMES
-from xcheck.judges.search import search as search_for
 from xcheck.model.deadline import deadline_of
 from xcheck.model.errors import InputError
 from xcheck.model.instance import Instance
@@ -71,6 +68,9 @@ def mwis(
     instance: InstanceLike, student: str, *, engine: str | None = None, time: float | None = None
 ) -> MwisResult:
     """The student's best feasible bundle of all courses, on every engine or on one."""
+    from xcheck.campaigns import search as searching
+    from xcheck.judges.best_bundles import MWIS_NAMES
+
     portfolio = searching.portfolio_of(engine, MWIS_NAMES, deadline_of(time))
     return searching.mwis(load_instance(instance), student, portfolio)
 
@@ -87,6 +87,9 @@ def search(
     timeout: float = TIMEOUT,
 ) -> SearchResult:
     """Finds an allocation with the properties, or shows that there is none."""
+    from xcheck.campaigns import search as searching
+    from xcheck.judges.search import search as search_for
+
     if maximize not in (None, "welfare"):
         raise InputError(f"only 'welfare' can be maximized, not {maximize!r}")
     portfolio = searching.portfolio_of(engine, ENGINE_NAMES, deadline_of(time))

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from xcheck.allocators.registry import base_name, guarantee, resolve
-from xcheck.allocators.welfare_bound import welfare_bound
 from xcheck.engines.portfolio import Portfolio
 from xcheck.formats.files import FilePath
 from xcheck.formats.load import load_instance
@@ -74,6 +73,8 @@ def allocate(
         else:
             result = check(instance, answer, subject, deadline)
             with suppress(Undecided):  # the verdict stands without it
+                from xcheck.allocators.welfare_bound import welfare_bound
+
                 bound = instance.in_units(welfare_bound(instance, deadline))
                 result = replace(result, welfare_bound=bound)
     return replace(result, allocator=label, note=note, offers=tuple(offers))

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from xcheck.engines.portfolio import Portfolio
 from xcheck.judges.calls import built_in_answer, hook_answers, property_breach
 from xcheck.judges.outcome import Outcome
-from xcheck.judges.users_mwis import judge_mwis
 from xcheck.model.allocation import Allocation
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Disagreement, Undecided
@@ -54,6 +53,8 @@ class DirectJudge:
             portfolio = Portfolio(deadline=deadline.within(QUESTION_SECONDS), confirm=False)
             rule_on(outcome, answer, subject, portfolio, deadline)
         if subject.mwis is not None:
+            from xcheck.judges.users_mwis import judge_mwis
+
             judge_mwis(outcome, subject.mwis, subject.timeout, deadline)
         if subject.mwis is not None or isinstance(answer, CallFailure):
             note_circumstances(outcome, subject)

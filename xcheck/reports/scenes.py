@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from xcheck.allocators.mwis import best_subset
 from xcheck.allocators.registry import is_built_in, run_built_in
 from xcheck.engines.portfolio import ENGINE_NAMES, Portfolio
 from xcheck.model.allocation import Allocation, charity, indexed
@@ -14,8 +13,10 @@ from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer
 from xcheck.model.part import parse_part
 from xcheck.model.results import CheckResult, ClaimsResult, Result, Worst
+from xcheck.model.utilities import rated
 from xcheck.properties.catalogue import DEFAULT_PROPERTY, basic_parts, is_property
 from xcheck.properties.checker import Audit, audit, due, view
+from xcheck.properties.fast.best_bundle import best_bundle
 from xcheck.properties.fast.context import Context
 from xcheck.properties.fast.envy_rules import ENVY_RULES
 from xcheck.reports.scene import Envy, Evidence, Scene
@@ -190,11 +191,15 @@ def _illustrated(scene: Scene) -> Scene:
 
 def _best_of(instance: Instance, courses: Sequence[int]) -> tuple[int, ...]:
     """best_i(courses) for each student, or nothing if that takes too long."""
+    pool = set(courses)
     deadline, values = Deadline.after(EXTRA_SECONDS), [0] * len(instance.students)
     try:
         for group in instance.alike_students:
             deadline.check()
-            best, _ = best_subset(instance, instance.students[group[0]], courses, deadline=deadline)
+            one = instance.students[group[0]]
+            best, _ = best_bundle(
+                instance, one, sorted(pool.intersection(rated(one.utilities))), deadline
+            )
             for student in group:
                 values[student] = best
     except Undecided:

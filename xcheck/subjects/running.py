@@ -7,8 +7,6 @@ from contextlib import contextmanager, suppress
 
 from xcheck.model.deadline import Deadline
 from xcheck.model.errors import Undecided
-from xcheck.subjects.command import Command
-from xcheck.subjects.function import Function
 from xcheck.subjects.hook import Hook
 from xcheck.subjects.runner import Runner
 
@@ -20,6 +18,9 @@ _lock = threading.Lock()
 def runner(hook: Hook) -> Runner:
     key = (threading.get_ident(), hook.use)
     if key not in _open:
+        from xcheck.subjects.command import Command
+        from xcheck.subjects.function import Function
+
         _open[key] = Command(hook) if hook.command else Function(hook)
     elif _open[key].hook is not hook:
         if _open[key].hook.hash_seed != hook.hash_seed:

@@ -28,9 +28,11 @@ def _ef(space: Space, part: Part, t: Tables, mine: Integers, theirs: Integers) -
 
 def _ef1(space: Space, part: Part, t: Tables, mine: Integers, theirs: Integers) -> Iterator[Flags]:
     """Each feasible subset goes without its best course, or else one's own hardest chore goes."""
-    own, due = t.total[mine], t.greatest_within(t.total - t.top) + t.chores
-    relieved = space.reaches(own + t.hardest_chore[mine], part, (t.best + t.chores)[theirs])
-    yield relieved | space.reaches(own, part, due[theirs])
+    own = t.total[mine]
+    met = space.reaches(own, part, (t.best_less_top + t.chores)[theirs])
+    if min(t.worth, default=0) < 0:
+        met |= space.reaches(own + t.hardest_chore[mine], part, (t.best + t.chores)[theirs])
+    yield met
 
 
 def _fef1(space: Space, part: Part, t: Tables, mine: Integers, theirs: Integers) -> Iterator[Flags]:

@@ -47,6 +47,10 @@ class Tables:
             without |= _halves(feasible, course)[1] << course
         return addable
 
+    @cached_property
+    def best_less_top(self) -> Integers:
+        return self.greatest_within(self.total - self.top)
+
     def greatest_within(self, table: Integers) -> Integers:
         """For each set, the greatest entry among its feasible subsets."""
         greatest = np.full_like(table, table[0])

@@ -5,14 +5,12 @@ from collections.abc import Callable
 from xcheck.model.results import (
     CampaignResult,
     CheckResult,
-    ClaimsResult,
     MwisResult,
     Result,
     SearchResult,
 )
 from xcheck.reports.scene import Scene
 from xcheck.reports.scenes import bare_scene
-from xcheck.reports.terminal.campaigns import campaign_text, claims_text
 from xcheck.reports.terminal.single import check_text, mwis_text, search_text
 
 Scenes = Callable[[], list[list[Scene]]]  # for each campaign in a result, one for each finding
@@ -26,7 +24,8 @@ def result_text(result: Result, scenes: Scenes) -> str:
             return search_text(result)
         case CheckResult():
             return check_text(result, bare_scene(result))
-        case CampaignResult():
-            return campaign_text(result, scenes()[0])
-        case ClaimsResult():
-            return claims_text(result, scenes())
+    from xcheck.reports.terminal.campaigns import campaign_text, claims_text
+
+    if isinstance(result, CampaignResult):
+        return campaign_text(result, scenes()[0])
+    return claims_text(result, scenes())
