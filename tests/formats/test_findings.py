@@ -47,6 +47,7 @@ def test_every_field_reads_back(small, write):
         "notes": ("It varies.",),
     }
     unsaved = {"file": "old.json", "replay": "xcheck replay old.json", "history": (small,)}
+    unsaved["by_name"] = False
     assert {field.name for field in dataclasses.fields(Finding)} == {*stored, *unsaved}
     data = finding_to_json(Finding(**stored, **unsaved))
     assert data.keys() == {"format", *stored}

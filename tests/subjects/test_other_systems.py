@@ -44,6 +44,27 @@ def test_a_guarded_script_is_named_in_the_replay_command(script, workdir):
     assert python("main.py").stdout.split()[-2:] == ["--allocator", f"{workdir}/main.py:f"]
 
 
+SWITCHED = """
+import xcheck
+BROKEN = False
+def f(instance):
+    return ANSWER if BROKEN else {}
+if __name__ == "__main__":
+    BROKEN = True
+    options = {"examples": 2, "courses": 1, "students": 1, "seed": 1, "out": "out"}
+    print(xcheck.fuzz(f, "feasible", **options).findings[0].replay)
+"""
+
+
+def test_a_name_that_loads_other_behaviour_is_not_offered(cli, script, workdir):
+    twice = '{instance["students"][0]["id"]: [instance["courses"][0]["id"]] * 2}'
+    command = python(script("main.py", SWITCHED.replace("ANSWER", twice))).stdout.split()
+    assert "--allocator" not in command and cli(*command[1:]).exit_code == 1
+    assert python(script("main.py", SWITCHED.replace("ANSWER", "1 / 0"))).stdout == "None\n"
+    [crash] = (workdir / "out").glob("crash*")
+    assert "xcheck.replay" in json.loads(crash.read_text())["notes"][0]
+
+
 def test_functions_of_a_notebook(workdir, monkeypatch):
     from jupyter_client.manager import KernelManager
 

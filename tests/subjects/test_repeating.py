@@ -164,6 +164,18 @@ def test_draws_are_recorded_and_replayed(fuzz, allocator, cli, rare):
     assert again["draws"] == finding["draws"] != []
 
 
+def test_replay_finds_a_rare_flaky_fault_again(fuzz, allocator, cli, workdir):
+    """The count is kept on disk, where no new process resets it."""
+    count = "open('calls', 'a').write('.')\nrare = os.path.getsize('calls') % {} == 0\n"
+    body = count + "return {{s: [c, c] if rare else []}}"
+    (finding,) = fuzz(*allocator(body.format(7)), "--cap", 2, "--seats", 2).data["findings"]
+    assert finding["flaky"] and "many times" in finding["notes"][0]
+    (workdir / "calls").unlink()
+    assert cli("replay", finding["file"], *allocator(body.format(300))).exit_code == 1
+    mended = cli("replay", finding["file"], *allocator("return {}"), "--json")
+    assert mended.exit_code == 0 and "only now and then" in mended.data["statement"]
+
+
 def test_a_generator_that_the_call_seeds_is_left_alone(cli, allocator, instance):
     body = "import random\nrandom.seed(5)\nraise ValueError(random.sample(range(99), 4))"
     (finding,) = cli("allocate", instance, *allocator(body), "--json").data["findings"]

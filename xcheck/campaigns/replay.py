@@ -50,6 +50,9 @@ def replay(saved: Sequence[Finding], given: Subject, run: Run) -> CampaignResult
         statement += f" In {slow} the code timed out, which refutes no property."
     if unsettled := len(saved) - sum(fate["result"] != "unknown" for fate in fates):
         statement += f" {unsettled} could not be settled."
+    passed = {fate["file"] for fate in fates if fate["result"] == "passes"}
+    if lucky := sum(old.flaky and old.file in passed for old in saved):
+        statement += f" {lucky} failed only now and then when saved, and may still do so."
     if any(fate["method"] == _STORED for fate in fates):
         statement += " A stored allocation never changes: name your code to run it again."
     return conclude("replay", run, statement, findings, undecided, {"replayed": fates})

@@ -5,13 +5,14 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
 from xcheck.judges.outcome import Judge
-from xcheck.judges.repeat import Repeat, judge_of, subject_for
+from xcheck.judges.repeat import FEW_TRIES, Repeat, judge_of, subject_for
 from xcheck.model.deadline import Deadline
-from xcheck.model.errors import Undecided
+from xcheck.model.errors import InputError, Undecided
 from xcheck.model.finding import Finding, Kind
 from xcheck.model.instance import Instance
 from xcheck.model.wording import counted
 from xcheck.subjects.hook import Hook
+from xcheck.subjects.running import hosting
 from xcheck.subjects.subject import Subject, is_users_own
 
 # Among these, a set of the first two ids of either kind comes in both orders.
@@ -19,6 +20,7 @@ _OTHER_HASH_SEEDS = (4, 1, 2)
 _STEADY = 3  # new processes in a row, before luck is ruled out
 _MOST_TRIALS = 24  # at dropping earlier calls
 _MORE_CALLS, _MORE_SECONDS = 30, 0.3
+_FLAKY = "It did not fail in the same way every time, so replay tries it many times."
 _UNREPEATABLE = (
     "It did not happen again in a new process: the code keeps state between calls, or depends on "
     "chance or on its surroundings."
@@ -30,15 +32,33 @@ def made_repeatable(shrunk: Finding, found: Finding, subject: Subject, limit: De
     finding, subject = shrunk, subject_for(shrunk, subject)
     if not _rests_on_a_call(finding, subject):
         return finding
+    finding = _with_circumstances(finding, found, _Trials(subject, limit))
+    if finding.repeatable and any(hook.is_pickled and hook.reference for hook in subject.hooks):
+        return replace(finding, by_name=_fails_by_name(finding, subject, limit))
+    return finding
+
+
+def _fails_by_name(finding: Finding, subject: Subject, limit: Deadline) -> bool:
+    """A script may have changed what its function sees, which loading its file does not do."""
+    with suppress(InputError, Undecided):
+        named = subject.with_hooks(Hook.by_name)
+        with hosting(named.hooks, limit):
+            return _Trials(named, limit).shows(Repeat(named, finding), finding)
+    return False
+
+
+def _with_circumstances(shrunk: Finding, found: Finding, trials: "_Trials") -> Finding:
+    finding = shrunk
     if finding.kind is Kind.TIMEOUT and not finding.flaky:  # each has ended its process already
         return finding
-    trials = _Trials(subject, limit)
     with suppress(Undecided):
         finding = trials.settled(shrunk, found)
         if finding.repeatable and not finding.flaky and trials.needs_its_hash_seed(finding):
             seed = f"PYTHONHASHSEED={finding.hash_seed}"
             note = f"It depends on the hash seed, as the order of a set does. Replay uses {seed}."
             finding = replace(finding, notes=(*finding.notes, note))
+    if finding.flaky and finding.repeatable:
+        finding = replace(finding, notes=(*finding.notes, _FLAKY))
     if finding.draws and finding.repeatable:
         note = f"The code made {counted(len(finding.draws), 'random draw')}, which replay repeats."
         finding = replace(finding, notes=(*finding.notes, note))
@@ -79,7 +99,9 @@ class _Trials:
                     )
                     return replace(needy, notes=(note,))
         flaky = replace(shrunk, flaky=True)
-        if all(self._shows(Repeat(self.subject, flaky), flaky) for _ in range(2 * _STEADY)):
+        if all(
+            self.shows(Repeat(self.subject, flaky, FEW_TRIES), flaky) for _ in range(2 * _STEADY)
+        ):
             return flaky
         return replace(flaky, repeatable=False, notes=(_UNREPEATABLE,))
 
@@ -111,18 +133,18 @@ class _Trials:
         return calls
 
     def _recurs(self, finding: Finding, times: int = 1) -> bool:
-        judge = Repeat(self.subject, finding, persistent=False)
-        return all(self._shows(judge, finding) for _ in range(times))
+        judge = Repeat(self.subject, finding, tries=0)
+        return all(self.shows(judge, finding) for _ in range(times))
 
     def _keeps_failing(self, finding: Finding) -> bool:
         """In the process that has just failed, where more calls cost little."""
         judge = judge_of(finding, self.subject.with_draws(finding.draws or None))
         until = time.monotonic() + _MORE_SECONDS
         return all(
-            time.monotonic() > until or self._shows(judge, finding) for _ in range(_MORE_CALLS)
+            time.monotonic() > until or self.shows(judge, finding) for _ in range(_MORE_CALLS)
         )
 
-    def _shows(self, judge: Judge, finding: Finding) -> bool:
+    def shows(self, judge: Judge, finding: Finding) -> bool:
         with closing(judge.outcomes([finding.instance], self.deadline)) as outcomes:
             outcome = next(outcomes)
         if outcome.undecided and not outcome.findings:

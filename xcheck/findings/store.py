@@ -19,6 +19,10 @@ from xcheck.model.finding import Finding
 from xcheck.subjects.hook import Hook
 from xcheck.subjects.subject import Subject
 
+_NO_COMMAND = (
+    "No command can load the code as it was passed: give this file and the code to xcheck.replay."
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Store:
@@ -35,17 +39,24 @@ class Store:
         if self.folder is None:
             return finding
         path = self.folder / self._name(finding)
+        command = self._replay_command(finding, str(path))
+        if command is None and finding.repeatable and _NO_COMMAND not in finding.notes:
+            finding = replace(finding, notes=(*finding.notes, _NO_COMMAND))
         try:
             if replacing or not path.exists():
                 write_atomically(path, dump_json(finding_to_json(finding)) + "\n")
         except InputError as error:  # the report still has the whole finding
             warn(f"A finding was not saved: {error}")
             return finding
-        return replace(finding, file=str(path), replay=self._replay_command(finding, str(path)))
+        return replace(finding, file=str(path), replay=command)
 
     def _replay_command(self, finding: Finding, file: str) -> str | None:
         """One that fails, if there is any: with the code, or else on the stored allocation."""
         subject = self.subject
+        if not finding.by_name:
+            subject = subject.with_hooks(
+                lambda hook: replace(hook, reference=None) if hook.is_pickled else hook
+            )
         code = [subject.mwis if finding.property == MWIS else subject.allocator]
         code += [one for one in subject.own_properties if one.label in at_stake(finding)]
         unnamed = [one for one in code if isinstance(one, Hook) and one.reference is None]

@@ -87,9 +87,10 @@ def property_breach(
     (answer,) = _property_calls(hook, instance, [allocation], timeout, deadline)
     if (truth := as_truth(answer)) is not False:
         return None if truth is True else truth
-    text = answer.assertion if isinstance(answer, CallFailure) else None
+    text, line = (answer.assertion, answer.cause) if isinstance(answer, CallFailure) else ("", None)
     why = f": {text}" if text else "."
-    return Violation(hook.label, f"The property {hook.label} is false of this allocation{why}")
+    message = f"The property {hook.label} is false of this allocation{why}"
+    return Violation(hook.label, message, cause=line)
 
 
 def assumed(subject: Subject, instances: Sequence[Instance], deadline: Deadline) -> list[bool]:

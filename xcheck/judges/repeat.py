@@ -16,7 +16,9 @@ from xcheck.properties.catalogue import DEFAULT_PROPERTY, basic_parts, is_proper
 from xcheck.subjects.running import restart
 from xcheck.subjects.subject import Subject
 
-_FLAKY_TRIES = 50
+FEW_TRIES = 50
+# Replay tries far harder than the run that found a flaky fault did, so that it seldom misses it.
+_MANY_TRIES, _MANY_SECONDS = 2_000, 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +27,7 @@ class Repeat:
 
     subject: Subject
     finding: Finding
-    persistent: bool = True  # try again and again, if the finding has an element of chance
+    tries: int = _MANY_TRIES  # more calls at most, if the finding has an element of chance
 
     def outcomes(
         self, instances: Sequence[Instance], deadline: Deadline
@@ -38,8 +40,14 @@ class Repeat:
             deque(recorded.outcomes(old.earlier_calls, deadline), maxlen=0)
             outcome = outcome_of(recorded, instance, deadline)
             # Code that has been edited may give the old draws another meaning.
-            for _ in range(_FLAKY_TRIES if self.persistent and (old.flaky or old.draws) else 0):
-                if outcome.findings or outcome.undecided:
+            most = self.tries if old.flaky else min(self.tries, FEW_TRIES * bool(old.draws))
+            patience = Deadline.after(_MANY_SECONDS)
+            for tried in range(most):
+                if (
+                    outcome.findings
+                    or outcome.undecided
+                    or (tried >= FEW_TRIES and patience.passed)
+                ):
                     break
                 outcome = outcome_of(by_chance, instance, deadline)
             yield outcome

@@ -54,6 +54,8 @@ class Finding(Drawable):
     notes: tuple[str, ...] = ()  # sentences on which of these it depends on
     # All that the process had been given. It is not saved: `earlier_calls` is chosen from it.
     history: tuple[Instance, ...] = field(default=(), repr=False, compare=False)
+    # False if a function that was passed from Python behaves otherwise when loaded by its name.
+    by_name: bool = field(default=True, repr=False, compare=False)
 
     @computed
     def fault(self) -> tuple[str, str | None, str | None]:
@@ -65,6 +67,11 @@ class Finding(Drawable):
         if self.kind is Kind.DISAGREEMENT:
             return Verdict.DISAGREEMENT
         return Verdict.FAILS if self.repeatable or self.speaks_for_itself else Verdict.UNKNOWN
+
+    @computed
+    def hides_others(self) -> bool:
+        """Whether it leaves a property unjudged on its instance."""
+        return self.kind is not Kind.VIOLATION or self.property == "feasible"
 
     @computed
     def speaks_for_itself(self) -> bool:

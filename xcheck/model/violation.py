@@ -18,6 +18,6 @@ class Violation:
     dropped: str | None = None  # the course of the envied bundle that was left out
     own: Number | None = None
     rival: Number | None = None  # the greater value that `own` is set against
-    cause: str | None = None  # the rule that `feasible` breaks, such as cap, credits or conflict
+    cause: str | None = None  # the rule that `feasible` breaks, such as cap, or the `assert` line
     better: NamedAllocation | None = None  # for a property that ranges over all allocations
     due: str | None = None  # with a factor or a proportional share: exactly what is due, as 7/3

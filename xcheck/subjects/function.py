@@ -117,9 +117,8 @@ def value_of(reply: dict[str, Any]) -> object:
         return reply["value"]
     if "refused" in reply:
         raise InputError(reply["refused"])
-    cause = f"{reply['raised']} at {reply['where']}" if reply["where"] else reply["raised"]
     story, trace = f"raised {_exception(reply)}.", reply["traceback"] or None
-    return CallFailure(Kind.CRASH, cause, story, trace, reply.get("assertion"))
+    return CallFailure(Kind.CRASH, reply["cause"], story, trace, reply.get("assertion"))
 
 
 def _exception(reply: dict[str, str]) -> str:

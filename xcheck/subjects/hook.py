@@ -6,7 +6,7 @@ import shlex
 import shutil
 import tokenize
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from xcheck.model.errors import InputError
@@ -42,6 +42,20 @@ class Hook:
         ours = {"PYTHONHASHSEED": str(self.hash_seed), "PYTHONDONTWRITEBYTECODE": "1"}
         # Optimizing would remove the `assert` by which a property fails.
         return {**os.environ, **ours, "PYTHONOPTIMIZE": ""}
+
+    @property
+    def is_pickled(self) -> bool:
+        return self.target.startswith('{"pickle"')
+
+    def by_name(self) -> "Hook":
+        """The same code as a replay command would load it, with processes of its own."""
+        hook = replace(self, use=f"{self.use} by name")
+        if not (self.is_pickled and self.reference):
+            return hook
+        contract = {key: json.loads(self.target)[key] for key in ("parameters", "is_predicate")}
+        return replace(
+            hook, target=json.dumps(_named_target(self.reference, self.folder) | contract)
+        )
 
     @property
     def is_fairpyx(self) -> bool:

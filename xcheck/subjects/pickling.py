@@ -6,6 +6,7 @@ import linecache
 import marshal
 import os
 import sys
+from traceback import walk_stack
 from types import CodeType
 from typing import Any
 
@@ -27,8 +28,14 @@ def reference_to(function: object) -> str | None:
         return None
     if is_library(path):
         return f"{home}:{name}"
-    guarded = any(line.startswith("if __name__") for line in linecache.getlines(path))
-    return f"{os.path.abspath(path)}:{name}" if guarded or home != "__main__" else None
+    return f"{os.path.abspath(path)}:{name}" if home != "__main__" or _is_guarded(path) else None
+
+
+def _is_guarded(path: str) -> bool:
+    """Whether the script is now past an `if __name__`, so that loading it runs no campaign."""
+    lines = [line for frame, line in walk_stack(None) if frame.f_code.co_filename == path]
+    before = linecache.getlines(path)[: lines[-1] if lines else 0]
+    return any(line.startswith("if __name__") for line in before)
 
 
 def pickled_target(function: object) -> dict[str, Any]:

@@ -4,11 +4,11 @@ import math
 import os
 import shlex
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 from xcheck.allocators.registry import BUILT_IN_NAMES, is_built_in
 from xcheck.model.errors import InputError, did_you_mean
@@ -31,7 +31,6 @@ from xcheck.subjects.hook import (
 DEFAULT_TIMEOUT = 5.0
 
 Properties = Code | Iterable[Code]
-_Code = TypeVar("_Code", bound=str | Hook | None)
 
 
 class _Family(Protocol):
@@ -90,18 +89,19 @@ class Subject:
         """None if no code of the user's is run."""
         return next((hook.hash_seed for hook in self.hooks), None)
 
-    def with_hash_seed(self, seed: int) -> "Subject":
-        def seeded(one: _Code) -> _Code:
-            return replace(one, hash_seed=seed) if isinstance(one, Hook) else one
-
+    def with_hooks(self, change: Callable[[Hook], Hook]) -> "Subject":
+        allocator = self.allocator
         return replace(
             self,
-            allocator=seeded(self.allocator),
-            mwis=seeded(self.mwis),
-            own_properties=tuple(map(seeded, self.own_properties)),
-            own_given=tuple(map(seeded, self.own_given)),
-            assume=seeded(self.assume),
+            allocator=change(allocator) if isinstance(allocator, Hook) else allocator,
+            mwis=self.mwis and change(self.mwis),
+            own_properties=tuple(map(change, self.own_properties)),
+            own_given=tuple(map(change, self.own_given)),
+            assume=self.assume and change(self.assume),
         )
+
+    def with_hash_seed(self, seed: int) -> "Subject":
+        return self.with_hooks(lambda hook: replace(hook, hash_seed=seed))
 
     def for_batch(self, seed: int, index: int) -> "Subject":
         """Under another hash seed now and then, ever more rarely since each costs a restart."""

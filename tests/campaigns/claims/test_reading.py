@@ -30,6 +30,7 @@ ONE = 'method = "instance"; expect = "holds"; instance = { courses = [], student
         (f'{HUNT}; worst = "mms"; ratio = "1/0"', "from 0 to 1"),
         (f'{HUNT}; given = "ef"', "'given' does not go with"),
         (f'{FUZZ}; known = "gone"', "gone"),
+        ('method = "fuzz"; allocator = "greedy"; expect = "fails"; known = "gone"', "would hide"),
         (f'{FUZZ}; family.utility = "-1..1"', "not for chores"),
         (f"{ONE}; allocation.nobody = []", "nobody"),
         (f'{ONE}; allocation = {{}}; allocator = "greedy"', "not both"),

@@ -1,7 +1,9 @@
 """A library with one old fault gets a green job, and a red one again with a second."""
 
 import json
+import re
 import shutil
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -127,3 +129,59 @@ def test_a_finding_made_at_the_last_moment_has_its_baseline(fuzz, monkeypatch):
     monkeypatch.setattr(Run, "overtime", Deadline(0))
     [finding] = fuzz(out="known").findings
     assert not finding.shrunk and int(finding.baseline["free"], 16)
+
+
+def test_a_new_fault_does_not_take_the_name_of_a_known_one(fuzz, monkeypatch):
+    new = SECOND_FAULTS["of the same property"].replace("if ", "if 'TWO' in os.environ and ")
+    [old] = fuzz(new=new, header="import os", out="known").findings
+    monkeypatch.setenv("TWO", "1")
+    [second] = fuzz(new=new, header="import os", known="known", out="out").findings
+    assert Path(second.file).name != Path(old.file).name
+
+
+WRAPPED = """
+def inner(courses):
+    if len(courses) == 2: raise KeyError
+    if len(courses) == 12: 1 / 0
+    return {}
+def allocate(instance):
+    try:
+        return inner(instance["courses"])
+    except Exception as error:
+        raise RuntimeError from CAUSE
+def sound(instance, allocation):
+    assert len(instance["courses"]) != 2
+    assert len(instance["courses"]) != 12
+"""
+
+
+@pytest.mark.parametrize(
+    ("cause", "code", "expected"),
+    [
+        ("error", ("mine.py:allocate", "feasible"), "from ZeroDivisionError at mine.py:4"),
+        ("None", ("mine.py:allocate", "feasible"), "from ZeroDivisionError at mine.py:4"),
+        ("None", ("general", "mine.py:sound"), "AssertionError at mine.py:13"),
+    ],
+)
+def test_faults_behind_one_raise_or_in_one_property_stay_apart(script, cause, code, expected):
+    script("mine.py", WRAPPED.replace("CAUSE", cause))
+    options = {"students": 1, "seed": 1, "examples": 4}
+    xcheck.fuzz(*code, courses=2, out="known", **options)
+    result = xcheck.fuzz(*code, courses=12, known="known", **options)
+    assert (result.verdict, len(result.known)) == ("fails", 1)
+    assert result.findings[0].cause.endswith(expected)
+
+
+def test_examples_that_a_known_crash_spoils_are_counted_in_the_verdict(fuzz):
+    fuzz(old=CRASH, out="known")
+    result = fuzz(old=CRASH, known="known")
+    spoilt = int(re.search(r"In (\d+) of them a known fault", result.statement)[1])
+    assert result.verdict == "holds" and 0 < spoilt < result.examples
+
+
+def test_a_known_timeout_makes_no_pass_of_a_run_with_no_answer(script):
+    script("mine.py", "def allocate(instance):\n    while len(instance['courses']) > 1: pass")
+    options = {"students": 1, "courses": 2, "seed": 1, "examples": 2, "timeout": 0.1}
+    xcheck.fuzz("mine.py:allocate", out="known", **options)
+    result = xcheck.fuzz("mine.py:allocate", known="known", **options)
+    assert (result.verdict, len(result.known)) == ("unknown", 1)

@@ -98,7 +98,6 @@ def _claim(table: object, folder: str) -> Claim:
         raise InputError(f"the method {method!r} needs an 'allocator'{other}")
     subject.require_suited(scope)
     known = tuple(os.path.join(folder, one) for one in optional(entries, "known", _names) or ())
-    load_findings(known)
     claim = Claim(
         required(entries, "text", values.text),
         method,
@@ -118,6 +117,9 @@ def _claim(table: object, folder: str) -> Claim:
         raise InputError("'ratio' needs 'worst', which names the property")
     if claim.negated and subject.worst:
         raise InputError("'negated' does not go with 'worst'")
+    if claim.known and claim.expected is not Verdict.HOLDS:
+        raise InputError("'known' would hide the counterexample that 'expect' asks for")
+    load_findings(known)
     if claim.vary_ties and not isinstance(subject.allocator, str):
         raise InputError("'vary_ties' needs a built-in allocator")
     return _with_instance(claim, entries, folder) if method == "instance" else claim

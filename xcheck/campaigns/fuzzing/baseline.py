@@ -118,8 +118,7 @@ def _digest(instances: Sequence[Instance]) -> str:
 def _is_free(outcome: Outcome, old: Finding) -> bool:
     """A crash or an infeasible allocation may hide the fault. Another property does not."""
     return not outcome.undecided and all(
-        one.kind is Kind.VIOLATION and one.property not in (old.property, "feasible")
-        for one in outcome.findings
+        not one.hides_others and one.property != old.property for one in outcome.findings
     )
 
 

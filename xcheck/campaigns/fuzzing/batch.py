@@ -22,7 +22,7 @@ from xcheck.judges.direct import DirectJudge
 from xcheck.judges.outcome import Judge, Outcome
 from xcheck.model.deadline import OUT_OF_TIME, Deadline
 from xcheck.model.errors import Undecided
-from xcheck.model.finding import Finding
+from xcheck.model.finding import Finding, Kind
 from xcheck.model.instance import Instance
 from xcheck.subjects.runner import GRACE_SECONDS, Stalled
 from xcheck.subjects.subject import Subject
@@ -57,8 +57,11 @@ class Tally:
     comparisons: Counter[str] = field(default_factory=Counter)
     findings: dict[Fault, Finding] = field(default_factory=dict)
     undecided: Counter[str] = field(default_factory=Counter)
+    unjudged: int = 0  # examples in which a fault kept a property from being judged
+    timed_out: int = 0
     admitted: int = 0  # by the assumption
     refused: int = 0
+    unanswered: int = 0
     elites: list[Rated] = field(default_factory=list)  # the lowest ratio of each size
 
     @property
@@ -68,8 +71,11 @@ class Tally:
     def add(self, other: "Tally") -> None:
         """Its counts alone."""
         self.examples += other.examples
+        self.unjudged += other.unjudged
+        self.timed_out += other.timed_out
         self.admitted += other.admitted
         self.refused += other.refused
+        self.unanswered += other.unanswered
         self.comparisons += other.comparisons
         self.undecided += other.undecided
 
@@ -102,7 +108,10 @@ def _admitted(instances: Sequence[Instance], batch: Batch, tally: Tally) -> list
     try:
         admitted = list(compress(instances, assumed(batch.subject, instances, batch.deadline)))
     except Undecided as reason:  # the end of the run excuses no crash or hang of the assumption
-        raise reason if str(reason) == OUT_OF_TIME else Stalled(str(reason)) from None
+        if str(reason) == OUT_OF_TIME:
+            raise
+        tally.unanswered += 1
+        raise Stalled(str(reason)) from None
     tally.admitted += len(admitted)
     tally.refused += len(instances) - len(admitted)
     return admitted
@@ -119,6 +128,8 @@ def _record(outcome: Outcome, batch: Batch, tally: Tally, climb: Climb) -> None:
     if outcome.undecided and not outcome.findings and not batch.subject.hooks:
         batch.deadline.check()  # xcheck's own work that the end of the run cut short does not count
     tally.examples += 1
+    tally.unjudged += any(finding.hides_others for finding in outcome.findings)
+    tally.timed_out += any(finding.kind is Kind.TIMEOUT for finding in outcome.findings)
     tally.comparisons.update(outcome.comparisons)
     tally.undecided.update(outcome.undecided)
     for finding in outcome.findings:

@@ -1,5 +1,6 @@
 """Hands out batches, and gathers what they find."""
 
+import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -49,27 +50,32 @@ def fuzz(
         )
     if run.examples is None and run.seconds is None:
         run = run.restarted(DEFAULT_SECONDS)
-    return _Campaign(subject, plan, run, corpus).result(saved, baselines)
+    return _Campaign(subject, plan, run, corpus, saved).result(baselines)
 
 
 class _Campaign:
-    def __init__(self, subject: Subject, plan: Plan, run: Run, corpus: Corpus) -> None:
+    def __init__(
+        self, subject: Subject, plan: Plan, run: Run, corpus: Corpus, saved: Sequence[Finding]
+    ) -> None:
+        self.saved = saved
         self.subject, self.plan, self.run, self.corpus = subject, plan, run, corpus
         self.families = list(dict.fromkeys((one.subject.label, one.family) for one in plan.targets))
-        identity = digest(self.families, run.shard, corpus.tried)
+        # So that a new finding, once moved among the known, overwrites none of them.
+        taken = sorted(os.path.basename(str(one.file)) for one in saved)
+        identity = digest(self.families, run.shard, corpus.tried, *taken)
         self.store = Store(run.out, subject, run.seed, identity)
         self.faults, self.total, self.known = FaultSet(self.store, run), Tally(), Known()
         self.climbs: dict[Target, Climb] = defaultdict(lambda: Climb(subject.worst))
         self.undecided: list[str] = []
 
-    def result(self, saved: Sequence[Finding], baselines: bool) -> CampaignResult:
+    def result(self, baselines: bool) -> CampaignResult:
         run, total, undecided = self.run, self.total, self.undecided
         sizes = self.plan.sizes(run.examples) if run.examples and run.examples < 10**8 else ()
         planned = sum(size for index, size in sizes if run.shard.takes(index))
         run.observer.begin("examples", planned or None, run.seconds)
         worst = findings = None
         with run.interruptible(undecided):
-            self.known = try_known(saved, self.plan, self.faults, run.deadline)
+            self.known = try_known(self.saved, self.plan, self.faults, run.deadline)
             self._gather()
             worst = self._worst()
             self.faults.refine()
@@ -166,7 +172,7 @@ class _Campaign:
 
     def _with_baselines(self) -> Sequence[Finding]:
         run, findings = self.run, self.faults.findings
-        kinds = (Kind.VIOLATION, Kind.CRASH, Kind.MALFORMED)
+        kinds = (Kind.VIOLATION, Kind.CRASH, Kind.MALFORMED, Kind.TIMEOUT)
         wanted = [one for one in findings if one.file and one.kind in kinds and not one.flaky]
         if not wanted or len(self.families) > 1:
             return findings
@@ -179,6 +185,8 @@ class _Campaign:
         if not self.total.examples:
             nothing_met = self.total.refused and not self.total.admitted
             return ["no instance met the assumption" if nothing_met else "no example was finished"]
+        if self.total.timed_out == self.total.examples:
+            return ["the code timed out in every example, so nothing was judged"]
         return ["no allocation had a ratio"] if self.subject.worst and worst is None else []
 
     def _scope(self) -> dict[str, object]:

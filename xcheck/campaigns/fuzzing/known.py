@@ -126,7 +126,10 @@ def _compare(
         # Shrinking could slide into the old fault, so this takes the smallest of the sample.
         smaller = [one for one in free if _size(one) < _size(found.instance)]
         found = first_failure(sorted(smaller, key=_size)) or found
-        note = f"It is new: this instance passed when {old.file} was saved."
+        note = (
+            f"It is new: this instance passed when {old.file} was saved. It is left unshrunk, "
+            "so that it cannot turn into that fault."
+        )
         faults.enter(replace(found, notes=(note,)), *target, shrink=False)
 
 
@@ -168,10 +171,15 @@ def _asking(old: Finding, subject: Subject) -> Finding:
 
 
 def _is_like(new: Finding, old: Finding) -> bool:
-    """Files move and lines shift, so a crash is known by its exception alone."""
+    """Files move and lines shift, so a crash is known by its exceptions alone."""
     if (new.kind, _function(new.property)) != (old.kind, _function(old.property)):
         return False
-    return old.cause is None or str(new.cause).split(" at ")[0] == old.cause.split(" at ")[0]
+    before = _without_places(old.cause)  # an older file may name fewer
+    return _without_places(new.cause)[: len(before)] == before
+
+
+def _without_places(cause: str | None) -> list[str]:
+    return [one.split(" at ")[0] for one in cause.split(", from ")] if cause else []
 
 
 def _function(name: str | None) -> str | None:

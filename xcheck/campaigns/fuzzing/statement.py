@@ -7,6 +7,7 @@ from xcheck.campaigns.fuzzing.corpus import Corpus
 from xcheck.campaigns.fuzzing.known import Known
 from xcheck.model.finding import Finding, Kind
 from xcheck.model.results import Worst
+from xcheck.model.verdict import Verdict
 from xcheck.model.wording import counted
 from xcheck.subjects.subject import Subject
 
@@ -22,18 +23,23 @@ def statement_of(
     examples = counted(total.examples, "example")
     if not findings:
         sentences = [f"Nothing {'new ' * bool(known.findings)}was found in {examples}."]
+        if total.unjudged:
+            sentences.append(f"In {total.unjudged:,} of them a known fault cut the check short.")
     elif all(finding.kind is Kind.TIMEOUT for finding in findings):
-        sentences = [f"A call timed out in {examples}, which refutes no property."]
+        sentences = [f"The only fault in {examples} is a timeout, which refutes no property."]
     else:
         kind = "new fault" if known.findings else "distinct fault"
         sentences = [f"{counted(len(findings), kind)} in {examples}."]
+    if findings and all(finding.verdict is Verdict.UNKNOWN for finding in findings):
+        sentences.append("No failure could be repeated.")
     if worst:
         sentences.append(
             f"The worst ratio found for {worst.property} is {worst.high}; there may be worse."
         )
     if subject.assume:
         asked = counted(total.admitted + total.refused, "instance")
-        sentences.append(f"The assumption let through {total.admitted:,} of {asked}.")
+        failed = f", and gave no answer on {total.unanswered:,} more" * bool(total.unanswered)
+        sentences.append(f"The assumption let through {total.admitted:,} of {asked}{failed}.")
     if count := len(known.findings):
         sentences.append(f"{counted(count, 'known finding')} still fail{'s' * (count == 1)}.")
     if count := len(known.no_longer_seen):

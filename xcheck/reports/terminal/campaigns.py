@@ -26,7 +26,7 @@ def campaign_text(result: CampaignResult, scenes: Sequence[Scene]) -> str:
     unshrunk = result.command != "replay" and not all(one.shrunk for one in result.findings)
     return blocks(
         *(finding_text(scene, f"{number}. ") for number, scene in enumerate(scenes, start=1)),
-        "Shrinking was cut short, so a smaller instance may exist." if unshrunk else None,
+        "Not every finding is fully shrunk: a smaller instance may exist." if unshrunk else None,
         _worst(result),
         _known(result),
         replayed,
@@ -92,7 +92,8 @@ def _known(result: CampaignResult) -> str:
     gone = bullets(result.no_longer_seen)
     return blocks(
         still and ["Known faults, which do not fail the run", *still],
-        gone and ["Known findings that no longer occur", *gone],
+        gone
+        and ["Known findings that no longer occur: delete them, or keep them for --corpus", *gone],
     )
 
 

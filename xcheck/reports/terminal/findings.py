@@ -24,8 +24,7 @@ def finding_text(scene: Scene, label: str = "") -> str:
     assert finding is not None
     remarks = [
         f"Confirmed by {listed(finding.confirmed_by)}." if finding.confirmed_by else "",
-        "It did not fail in the same way every time." if finding.flaky else "",
-        *finding.notes,
+        *(finding.notes or ["It did not fail in the same way every time."] * finding.flaky),
         _whose_fault(scene, finding),
     ]
     believed = scene.evidence is not Evidence.CONTRADICTED
@@ -50,7 +49,8 @@ def worst_sentence(worst: Worst) -> str:
 
 
 def _whose_fault(scene: Scene, finding: Finding) -> str:
-    if finding.kind is not Kind.VIOLATION or not scene.properties:
+    is_settled = finding.kind is Kind.VIOLATION and finding.verdict is Verdict.FAILS
+    if not is_settled or not scene.properties:
         return ""
     if finding.given:
         return f"The allocation is {listed(finding.given)}."

@@ -29,12 +29,32 @@ def described(error: BaseException) -> dict[str, Any]:
     reply = {
         "raised": type(error).__name__,
         "text": text[:500],
-        "where": ", in ".join(f"{os.path.basename(path)}:{line}" for path, line in places),
+        "where": _listed(places),
+        "cause": ", from ".join(map(_located, _ends_of_chain(error))),
         "traceback": _traceback(error),
     }
     if isinstance(error, AssertionError):
         reply["assertion"] = text or (linecache.getline(*places[0]).strip() if places else "")
     return reply
+
+
+def _ends_of_chain(error: BaseException) -> list[BaseException]:
+    """With the first exception of all, since one `raise` may wrap many different crashes."""
+    chain = [error]
+    while (earlier := chain[-1].__cause__ or chain[-1].__context__) is not None:
+        if any(earlier is one for one in chain):
+            break
+        chain.append(earlier)
+    return chain[:1] + chain[1:][-1:]
+
+
+def _located(error: BaseException) -> str:
+    where = _listed(_places(error))
+    return type(error).__name__ + (where and f" at {where}")
+
+
+def _listed(places: list[tuple[str, int]]) -> str:
+    return ", in ".join(f"{os.path.basename(path)}:{line}" for path, line in places)
 
 
 def _traceback(error: BaseException) -> str:
