@@ -27,10 +27,8 @@ def violation_to_json(violation: Violation) -> dict[str, Any]:
 
 def finding_to_json(finding: Finding) -> dict[str, Any]:
     """Everything but `file` and `replay`, which change when the finding is moved."""
-    data = {
-        "format": FORMAT,
-        **_filled_fields(dataclasses.replace(finding, file=None, replay=None, history=())),
-    }
+    saved = dataclasses.replace(finding, file=None, replay=None, history=(), by_name=True)
+    data = {"format": FORMAT, **_filled_fields(saved)}
     data["kind"] = finding.kind.value
     data["instance"] = instance_to_json(finding.instance)
     if finding.earlier_calls:
