@@ -114,3 +114,14 @@ def test_oversized_or_damaged_workbooks(save, monkeypatch, pattern, replacement,
     monkeypatch.setattr(limits, "MAX_UNZIPPED_BYTES", 2**20)
     with pytest.raises(InputError, match=message):
         import_tables(rewritten(save(S=PLAIN), pattern, replacement))
+
+
+def test_a_number_that_names_a_course_is_read_as_it_is_shown(save):
+    def edit(sheet):
+        sheet["A3"].number_format = "0.000"
+
+    ratings = [["student", "course", "rating"], ["s", "6.006", 1.125], ["s", "6.010", "2,5"]]
+    path = save(edit, Ratings=ratings, Fall=[["course", "seats"], [6.006, 1], [6.01, 2]])
+    instance = import_tables(path, path).instance
+    assert [one.id for one in instance.courses] == ["6.006", "6.010"]
+    assert instance.students[0].utilities == (1125, 2500)

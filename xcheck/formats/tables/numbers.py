@@ -60,16 +60,13 @@ class Numbers:
 
     @cached_property
     def _evident_marks(self) -> list[str]:
-        """The decimal marks of the cells that can be read in one way only."""
-        marked = {cell for cell in self._cells() if "." in cell or "," in cell}
-        return sorted(
-            {
-                mark
-                for found in map(_marks, map(_plain, marked))
-                if len(found) == 1
-                for mark in found
-            }
-        )
+        return evident_marks(self._cells())
+
+
+def evident_marks(cells: Iterable[str]) -> list[str]:
+    """The decimal marks of the cells that can be read in one way only."""
+    marked = {cell for cell in cells if "." in cell or "," in cell}
+    return sorted({found[0] for found in map(_marks, map(_plain, marked)) if len(found) == 1})
 
 
 def _plain(cell: str) -> str:

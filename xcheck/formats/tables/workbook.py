@@ -14,7 +14,8 @@ from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from xcheck.formats import limits
-from xcheck.formats.tables.sheets import Sheet, is_empty
+from xcheck.formats.tables.numbers import evident_marks
+from xcheck.formats.tables.sheets import Sheet, is_empty, trimmed
 from xcheck.formats.tables.table import UNSAVED
 from xcheck.model.errors import InputError
 
@@ -65,10 +66,20 @@ class _Room:
 def _sheet(worksheet: Any, xml: bytes, room: _Room) -> Sheet:
     worksheet.reset_dimensions()  # exporters often record a wrong size, which would hide cells
     grid: _Grid = {}
+    thousandths = []
     for number, row in enumerate(worksheet.iter_rows(), 1):
         room.take(len(row), number)
         if not is_empty(cells := list(map(_text, row))):
             grid[number] = cells
+            thousandths += [
+                (cells, k)
+                for k, cell in enumerate(row)
+                if isinstance(cell.value, float) and cells[k][-4:-3] == "."
+            ]
+    # Beside a text such as 2,5 their points would be taken for thousands marks.
+    if thousandths and "," in evident_marks(trimmed(one) for row in grid.values() for one in row):
+        for cells, k in thousandths:
+            cells[k] += "0"
     layout = _Layout()
     layout.read(xml)
     for number, column in layout.unsaved:
@@ -111,8 +122,9 @@ def _text(cell: Any) -> str:
     if exact == int(exact):
         zeros = re.fullmatch("0{2,20}", cell.number_format)  # section 1, shown as 01
         return str(int(exact)).zfill(len(zeros[0]) if zeros else 0)
-    # With three decimals, a text cell elsewhere could make the point a thousands mark.
-    return f"{exact:.4f}" if exact.as_tuple().exponent == -3 else str(exact)
+    whole, _, decimals = f"{exact:f}".partition(".")
+    zeros = re.fullmatch(r"0\.(0{1,3})", cell.number_format)  # course 6.01, shown as 6.010
+    return f"{whole}.{decimals.ljust(len(zeros[1]) if zeros else 0, '0')}"
 
 
 def _moment(value: datetime | time | timedelta) -> str:
