@@ -45,6 +45,24 @@ DISAGREEMENTS = {
         "total = total + column",
         "pass",
     ),
+    "the filter for a university overlooks envy": (
+        "general",
+        "allocators.envy_filter:EnvyFilter._sparse_columns",
+        "course not in student",
+        "course in student",
+    ),
+    "the knapsack's gain is taken off": (
+        None,
+        "allocators.quota_mwis:quota_mwis",
+        "value + more[0]",
+        "value - more[0]",
+    ),
+    "the welfare bound forgets the prices": (
+        "high-welfare",
+        "allocators.welfare_bound:welfare_bound",
+        "price * one.seats",
+        "0",
+    ),
     "the checker calls a tie envy": (
         "greedy",
         "properties.fast.charity:envious_of_charity",
@@ -95,6 +113,7 @@ IN_PROPERTIES = {
         "return []",
     ),
     "stable by cpsat": ("engines.cpsat.charity:_separate", '== "stable"', '!= "stable"'),
+    "leximin by cpsat": ("engines.cpsat.objectives:_rank_reaches", "- rank", "+ rank"),
     "propx by cpsat": ("engines.cpsat.shares:require_proportional", "due - abs(u)", "due"),
     "ef1 by milp": ("engines.milp.envy:_ef1", "goods + chores", "chores"),
 }
@@ -130,6 +149,11 @@ def test_the_fault_is_caught(name, plant, monkeypatch):
     assert first_finding(monkeypatch).kind in kinds
 
 
+def test_students_without_a_cap_are_drawn(plant, monkeypatch):
+    plant("general", "allocators.enviers:Enviers._envies", "is not None and", "is not None or")
+    assert first_finding(monkeypatch).kind == "crash"
+
+
 @pytest.mark.parametrize("cause", IN_PROPERTIES)
 def test_each_side_of_a_property_is_watched(cause, plant, monkeypatch):
     plant(None, *IN_PROPERTIES[cause])
@@ -150,7 +174,7 @@ def test_a_disagreement_is_shrunk_and_saved_with_each_side(plant, cli, workdir):
     _, saved = found_and_saved(cli, workdir)
     assert [len(saved["instance"][key]) for key in ("students", "courses")] == [1, 2]
     values = {name: side["value"] for name, side in saved["answers"].items()}
-    assert values == {"dp": 1, "cpsat": 2, "milp": 2, "brute": 2}
+    assert values == {"dp": 1, "cpsat": 2, "milp": 2, "brute": 2, "checker": 2}
 
 
 def test_a_disagreement_about_chores_shrinks_and_replays_until_it_is_mended(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from xcheck.allocators.enviers import FILTER_FROM
 from xcheck.allocators.registry import base_name, resolve, theorem_gaps
+from xcheck.allocators.welfare_bound import welfare_bound
 from xcheck.engines.portfolio import Portfolio
 from xcheck.engines.protocol import Query
 from xcheck.judges.best_bundles import MWIS_NAMES, ask_mwis, require_same_best
@@ -25,6 +26,7 @@ from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.instance import Instance
 from xcheck.model.offer import Offer, stages
 from xcheck.properties.checker import audit, verifier
+from xcheck.properties.fast.best_bundle import best_bundle
 from xcheck.properties.fast.envy import BULK_FROM
 from xcheck.subjects.runner import CallFailure
 from xcheck.subjects.subject import Subject
@@ -135,7 +137,9 @@ def _compare_mwis(
 ) -> None:
     answers = {name: reply for name, reply in replies.items() if not isinstance(reply, str)}
     with outcome.comparing("mwis", deadline):
-        require_same_best(outcome.instance, i, answers)
+        instance = outcome.instance
+        _, own = best_bundle(instance, instance.students[i], range(len(instance.courses)), deadline)
+        require_same_best(instance, i, {**answers, "checker": own})
         if len(answers) < 2:
             raise Undecided(
                 "; ".join(f"{name}: {replies[name]}" for name in replies.keys() - answers)
@@ -219,6 +223,10 @@ class _Case:
             engines = "none" if best is None else instance.in_units(welfare(instance, best))
             sides = {"engines": engines, "allocator": instance.in_units(reached)}
             raise Disagreement("the best welfare", sides)
+        bound = welfare_bound(instance, self.portfolio.deadline)
+        if best is not None and bound < welfare(instance, best):
+            sides = {"engines": instance.in_units(welfare(instance, best))}
+            raise Disagreement("the best welfare", {**sides, "bound": instance.in_units(bound)})
 
     def _ask(self, names: tuple[str, ...], query: Query, tally: str = "") -> Allocation | None:
         verify = verifier(query.instance, query.parts, self.portfolio)

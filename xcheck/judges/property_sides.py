@@ -20,6 +20,7 @@ from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.instance import Instance, Student
 from xcheck.model.linear import Box
 from xcheck.model.part import parse_part
+from xcheck.model.utilities import SparseRow, nonzero
 from xcheck.model.wording import counted
 from xcheck.properties.catalogue import PROPERTIES, takes_factor
 from xcheck.properties.checker import Audit, audit, ratio
@@ -53,9 +54,13 @@ def _first_few(instance: Instance, most_ways: int) -> Instance:
 
 def with_idle_students(instance: Instance, count: int) -> Instance:
     """They want nothing, and only bring in the code that is kept for crowds."""
-    nothing = (0,) * len(instance.courses)
-    idle = tuple(Student(f"idle {number}", nothing) for number in range(count))
-    return replace(instance, students=instance.students + idle)
+    m = len(instance.courses)
+    nothing = (0,) * m
+    students = instance.students + tuple(Student(f"idle {k}", nothing) for k in range(count))
+    if count and m % 2 == 0:  # as a university's utilities are kept
+        rows = {id(one.utilities): SparseRow(m, nonzero(one.utilities)) for one in students}
+        students = tuple(replace(one, utilities=rows[id(one.utilities)]) for one in students)
+    return replace(instance, students=students)
 
 
 class Trial:

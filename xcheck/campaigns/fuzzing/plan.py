@@ -13,8 +13,11 @@ from xcheck.subjects.subject import Subject
 
 # With no allocator named, nothing is taken on trust: caps of 0, several seats, every graph.
 _HARD = Family(Bounds(1, 4), Bounds(1, 8), Bounds(0, 9), Bounds(1, 3), Bounds(0, 100))
+_UNCAPPED = replace(_HARD, cap=None)
 # Few and close utilities, since the properties part ways at ties and zeros.
 _TINY = Family(Bounds(2, 3), Bounds(3, 6), Bounds(1, 6), Bounds(1, 2), Bounds(0, 6))
+# Each party has a best bundle of its own for many courses. The properties take the first few.
+_WIDE = replace(_TINY, courses=Bounds(3, 16))
 _CREDITS: dict[str, Any] = {"credits": Bounds(0, 3), "credit_cap": Bounds(1, 7)}
 _CATEGORIES: dict[str, Any] = {"categories": 2, "category_cap": Bounds(0, 3)}
 _MIXED = Bounds(-5, 6)
@@ -22,13 +25,13 @@ _MIXED = Bounds(-5, 6)
 _ROTATION = (
     ("greedy", _HARD),
     ("general", _HARD),
-    (None, replace(_TINY, graph="any")),
-    ("high-welfare", replace(_HARD, graph="weekly", dated=True, **_CREDITS, **_CATEGORIES)),
+    (None, replace(_WIDE, graph="any")),
+    ("high-welfare", replace(_UNCAPPED, graph="weekly", dated=True, **_CREDITS, **_CATEGORIES)),
     ("greedy", _HARD),
     (None, replace(_TINY, utility=_MIXED, dated=True, **_CATEGORIES)),
-    ("general", replace(_HARD, graph="weekly", dated=True)),
+    ("general", replace(_UNCAPPED, graph="weekly", dated=True)),
     ("high-welfare", _HARD),
-    (None, replace(_TINY, graph="none", **_CREDITS, **_CATEGORIES)),
+    (None, replace(_WIDE, cap=None, **_CREDITS, **_CATEGORIES)),
     ("greedy", _HARD),
     ("general", replace(_HARD, graph="any", **_CREDITS, **_CATEGORIES)),
     (None, replace(_TINY, graph="none", utility=_MIXED, **_CREDITS)),

@@ -9,7 +9,7 @@ from xcheck.engines.cpsat.charity import require_maximal
 from xcheck.engines.cpsat.model import MAX_SUM, Terms, plus
 from xcheck.model.allocation import Allocation, own_values
 from xcheck.model.deadline import Deadline
-from xcheck.model.errors import Undecided
+from xcheck.model.errors import Disagreement, Undecided
 from xcheck.model.instance import Instance
 from xcheck.model.part import Part
 
@@ -27,7 +27,7 @@ def optimum(model: AllocationModel, objective: Terms) -> list[int]:
     model.maximize(objective)
     allocation = model.find()
     if allocation is None:
-        raise Undecided("CP-SAT found no allocation where one is known to exist")
+        raise Disagreement("a best allocation", {"cpsat": "none", "direct": "one always exists"})
     return own_values(model.instance, allocation)
 
 

@@ -5,7 +5,7 @@ from xcheck.engines.milp.formulation import Formulation
 from xcheck.engines.milp.program import Row, Variable, times
 from xcheck.model.allocation import Allocation, own_values
 from xcheck.model.deadline import Deadline
-from xcheck.model.errors import Undecided
+from xcheck.model.errors import Disagreement
 from xcheck.model.instance import Instance
 from xcheck.model.part import Part
 
@@ -23,7 +23,7 @@ def optimum(program: Formulation, objective: Row) -> list[int]:
     program.maximize(objective)
     allocation = program.find()
     if allocation is None:
-        raise Undecided("CBC found no allocation where one is known to exist")
+        raise Disagreement("a best allocation", {"milp": "none", "direct": "one always exists"})
     return sorted(own_values(program.instance, allocation))
 
 
