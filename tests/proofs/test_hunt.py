@@ -254,3 +254,9 @@ def test_the_limit_for_one_case_leaves_it_open(cli):
 def test_a_case_too_large_to_enumerate_is_unknown():
     result = xcheck.hunt(students=2, courses=25, graph="none", identical=True)
     assert (result.verdict, result.undecided) == (Verdict.UNKNOWN, ("too large to enumerate",))
+
+
+def test_a_hunt_that_may_leave_chores_undone_says_so():
+    options = {"students": 1, "courses": 1, "utility": "-2..0"}
+    assert "chores undone" in xcheck.hunt("ef1", **options).warnings[0]
+    assert xcheck.hunt(["ef1", "complete"], **options).warnings == ()

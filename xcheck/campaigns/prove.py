@@ -6,7 +6,7 @@ from functools import partial
 
 from xcheck.campaigns.conclusion import conclude
 from xcheck.campaigns.sweep import proved, sweep
-from xcheck.campaigns.theorem import instances_of
+from xcheck.campaigns.theorem import instances_of, signs_of
 from xcheck.campaigns.worst import worst_sentence
 from xcheck.families import shapes
 from xcheck.families.family import Bounds, Family
@@ -93,7 +93,8 @@ def _covered(subject: Subject, family: Family, utilities: str, notes: Collection
         "weekly": "any meetings and sections",
     }
     covered = {
-        "whole utilities" + (" in that range" if utilities == RANGE else " of any size"): True,
+        "whole utilities in that range": utilities == RANGE,
+        f"all whole utilities{signs_of(family)}": utilities != RANGE,
         orders: True,
         times.get(family.graph, "any times"): family.graph in times or is_own,
         "ids and section names as labels, no two alike": True,

@@ -91,7 +91,7 @@ def _settled(
         statement = f"{proved(run)} {claim}. That took {counted(result.cases, 'case')}{source}."
         if result.covers == REALS and result.cases:
             covers = "It covers" if run.shard.of == 1 else "Those cover"
-            statement += f" {covers} all real utilities{_signs(family)}."
+            statement += f" {covers} all real utilities{signs_of(family)}."
     statement = worst_sentence(result.worst, partial=run.shard.of > 1) + statement
     return conclude(
         command, run, statement, result.findings, result.undecided, scope, worst=result.worst
@@ -103,7 +103,7 @@ def instances_of(subject: Subject, family: Family) -> str:
     return f"every instance with {family}{assumed}"
 
 
-def _signs(family: Family) -> str:
+def signs_of(family: Family) -> str:
     if not family.has_chores:
         return " of 0 or more"
     return "" if family.utility.high > 0 else " of 0 or less"

@@ -40,6 +40,16 @@ class Box:
         """The value nearest to 0."""
         return max(self.low, min(self.high, 0))
 
+    @property
+    def spread(self) -> int:
+        """How many times its least magnitude, or 1, goes into its greatest."""
+        return max(self.high, -self.low) // max(1, abs(self.centre))
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether it is too small to stand for the reals."""
+        return self.spread <= 50
+
     def within(self, radius: int) -> "Box":
         centre = self.centre
         return Box(self.size, max(self.low, centre - radius), min(self.high, centre + radius))

@@ -32,10 +32,6 @@ def simplest(low: Fraction, high: Fraction) -> Fraction:
     return whole + 1 / simplest(1 / (high - whole), 1 / (low - whole))
 
 
-def factor_to_prove(high: Fraction) -> Fraction:
-    return high if high.denominator <= _SIMPLE else simplest(max(high - GAP, Fraction(0)), high)
-
-
 def ratio_case(settle: Callable[[Case], Settled], case: Case) -> Settled:
     descent = _Descent(settle, case)
     try:
@@ -61,12 +57,20 @@ class _Descent:
         self.worst: Rated | None = None  # if this shape has the worst so far
         self.proved, self.settled, self.work = Fraction(-1), Settled(), 0
 
+    @property
+    def _target(self) -> Fraction:
+        """In a narrow range no ratio approaches a limit, so only the exact one will do."""
+        high = self.high
+        if high.denominator <= _SIMPLE or self._case.shape.box.is_narrow:
+            return high
+        return simplest(max(high - GAP, Fraction(0)), high)
+
     def run(self) -> None:
-        factor, failures = factor_to_prove(self.high), 0
+        factor, failures = self._target, 0
         while True:
             was_guess = factor != self.proved + GAP
             failures = 0 if self._holds(factor, self._case.deadline) else failures + 1
-            target, floor = factor_to_prove(self.high), max(self.proved, Fraction(0))
+            target, floor = self._target, max(self.proved, Fraction(0))
             if self.proved >= target:
                 break
             gap = self.high - floor

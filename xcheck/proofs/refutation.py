@@ -22,7 +22,6 @@ from xcheck.proofs.settled import REALS, Case, Settled
 from xcheck.properties.catalogue import PROPERTIES
 
 _EFFORT = 4_000_000  # for what the verdict can do without; a tenth of a second or two
-_WIDE = 50
 _RADII = (1, 2, 3, 4, 6, 9, 14, 20, 40, 100)  # tried in turn, for a small counterexample
 _REPEATED_SECONDS = 2.0
 _MOST_TRIALS, _SAMPLES = 10_000, 100
@@ -192,8 +191,7 @@ class _Refuter:
 
 def _effort_beyond(box: Box) -> int | None:
     """For the reals. A narrow range can be far easier, and it is all that is asked."""
-    spread = max(box.high, -box.low) // max(1, abs(box.centre))
-    return None if spread > _WIDE else _EFFORT * max(1, spread**2 // 4)
+    return _EFFORT * max(1, box.spread**2 // 4) if box.is_narrow else None
 
 
 def _described(finding: Finding) -> str:

@@ -134,6 +134,15 @@ def test_a_claim_may_carry_an_assumption(claims_file, script, method):
     assert xcheck.claims(claims_file(assumed), seed=1).verdict == "holds"
 
 
+def test_a_narrow_range_has_no_ratio_but_the_exact_one(claims_file):
+    family = 'family = { students = 2, courses = 2, graph = "none", utility = "1000..1001" }'
+    keys = f'method = "hunt"; properties = "complete"; worst = "ef"; {family}; expect = "holds"'
+    result = xcheck.claims(
+        claims_file(*(f'{keys}; ratio = "{r}"' for r in ("500/501", "1000/1001")))
+    )
+    assert [claim.status for claim in result.claims] == ["refuted", "proved"]
+
+
 def test_a_claim_may_have_known_findings(claims_file):
     keys = 'method = "fuzz"; allocator = "greedy-phase1"; examples = 200; expect = "holds"'
     assert xcheck.claims(claims_file(keys), seed=1, out="old").verdict == "fails"

@@ -8,6 +8,7 @@ from xcheck.model.finding import Finding, Kind
 from xcheck.model.results import CampaignResult, ClaimResult, Worst
 from xcheck.model.verdict import Verdict
 from xcheck.model.wording import counted
+from xcheck.proofs.ratios import GAP
 from xcheck.subjects.subject import is_users_own
 
 _VERDICTS = {"proved": Verdict.HOLDS, "not refuted": Verdict.HOLDS, "refuted": Verdict.FAILS}
@@ -73,6 +74,8 @@ def _about_ratio(stated: Fraction, worst: Worst, status: str, evidence: str) -> 
         return "refuted", "refuted, by this instance"
     if worst.low is not None and worst.low > stated:
         return "refuted", f"refuted within this scope, where {stated} is not tight"
+    if status == "proved" and stated == worst.low != worst.high:
+        return status, f"{evidence}, and tight to within {GAP}"
     if status == "unknown" or stated == (worst.high if worst.low is None else worst.low):
         return status, evidence
     return (
