@@ -20,6 +20,7 @@ _OPTIONS = {
     "ctrl_c": False,  # or Z3 would swallow it
 }
 _POLL_SECONDS = 0.1
+_FEW_ATOMS = 400  # over the reals, these take milliseconds, and a thread would add a fifth
 _MOST_KEPT = 8
 _ROUND_EFFORT = 40_000  # stands for the caller's work between two proposals
 
@@ -55,12 +56,14 @@ class Z3Search:
             self._solver.set(rlimit=0)
         self._allowed = None if effort is None else self._spent() + effort
         self._demands: list[Demand] = []
+        self._atoms = 0
         unit = self._box.within(1)
         self._plainest: Point | None = (unit.high or unit.low,) * unit.size  # tried before Z3 is
         self._restate(self._box.low + self._box.high if self._reals else 0)
 
     def require_one_of(self, ways: Demand) -> None:
         self._demands.append(ways)
+        self._atoms += sum(map(len, ways))
         if any(not bound and self._sign * sum(row) < 0 for way in ways for row, bound in way):
             self._restate(0)
         else:
@@ -77,7 +80,8 @@ class Z3Search:
         if self._allowed is not None:
             self._allowed -= _ROUND_EFFORT
             self._solver.set(rlimit=max(1, self._allowed - self._spent()))
-        answer = self._check(deadline)
+        is_quick = self._reals and self._atoms <= _FEW_ATOMS
+        answer = self._solver.check() if is_quick else self._check(deadline)
         if answer not in (z3.sat, z3.unsat):
             raise Undecided(f"Z3 gave up: {self._solver.reason_unknown()}")
         self.is_spoilt = False
