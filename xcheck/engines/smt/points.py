@@ -21,7 +21,7 @@ _OPTIONS = {
 }
 _POLL_SECONDS = 0.1
 _FEW_ATOMS = 400  # over the reals, these take milliseconds, and a thread would add a fifth
-_MOST_KEPT = 8
+_MOST_KEPT, _MOST_NAMED = 8, 50_000
 _ROUND_EFFORT = 40_000  # stands for the caller's work between two proposals
 
 
@@ -38,6 +38,8 @@ class Z3Search:
         self._solver.set(**_OPTIONS)
         self._box, self._reals = box, reals
         self._text: list[str] = []  # SMT-LIB, which Z3 reads far faster than Python builds terms
+        self._definitions: list[str] = []
+        self._names: dict[tuple[Constraint, ...], str] = {}
         for k in range(box.size):
             self._text.append(f"(declare-const u{k} {'Real' if reals else 'Int'})")
             if not reals or not box.low:
@@ -49,6 +51,10 @@ class Z3Search:
         self._unknowns = [unknown(f"u{k}", self._context).decl() for k in range(box.size)]
         self._allowed: int | None = None
         self.is_spoilt = False  # a question was cut short, which Z3 may not recover from
+
+    @property
+    def is_full(self) -> bool:
+        return len(self._names) > _MOST_NAMED
 
     def begin(self, effort: int | None = None) -> None:
         """A new question. `effort` limits it in Z3's own units, the same on every machine."""
@@ -67,7 +73,7 @@ class Z3Search:
         if any(not bound and self._sign * sum(row) < 0 for way in ways for row, bound in way):
             self._restate(0)
         else:
-            self._text.append(_assertion(ways))
+            self._assert(ways)
 
     def find(self, deadline: Deadline) -> Point | None:
         deadline.check()
@@ -99,9 +105,22 @@ class Z3Search:
         if self._solver.num_scopes():
             self._solver.pop()
         self._solver.push()
-        self._sign, self._text = sign, list(map(_assertion, self._demands))
+        self._sign, self._text = sign, []
+        for ways in self._demands:
+            self._assert(ways)
         for k in range(self._box.size) if sign else ():
             self._text.append(f"(assert ({'>=' if sign > 0 else '<='} u{k} {_number(sign)}))")
+
+    def _assert(self, ways: Demand) -> None:
+        """Each way is spelt out once, since most recur from question to question."""
+        names = []
+        for way in map(tuple, ways):
+            if way not in self._names:
+                self._names[way] = name = f"w{len(self._names)}"
+                formula = _joined("and", "true", list(map(_atom, way)))
+                self._definitions.append(f"(define-fun {name} () Bool {formula})")
+            names.append(self._names[way])
+        self._text.append(f"(assert {_joined('or', 'false', names)})")
 
     def _point(self) -> Point:
         model, context, ratios = self._solver.model(), self._context.ref(), []
@@ -117,8 +136,8 @@ class Z3Search:
         return int(self._solver.statistics().get_key_value("rlimit count"))
 
     def _send(self) -> None:
-        self._solver.from_string("".join(self._text))
-        self._text = []
+        self._solver.from_string("".join(self._definitions + self._text))
+        self._definitions, self._text = [], []
 
     def _check(self, deadline: Deadline) -> object:
         """In a thread, since Python handles no signal while Z3 runs in the main one."""
@@ -153,7 +172,7 @@ class Searches:
 
     def of(self, box: Box, *, reals: bool) -> Z3Search:
         search = self._kept.pop((box, reals), None)
-        if search is None or search.is_spoilt:
+        if search is None or search.is_spoilt or search.is_full:
             search = Z3Search(box, reals=reals)
         if len(self._kept) == _MOST_KEPT:
             del self._kept[next(iter(self._kept))]
@@ -168,11 +187,6 @@ def shared_searches() -> Searches:
 @lru_cache(maxsize=16)
 def _searches_of(thread: int) -> Searches:
     return Searches()
-
-
-def _assertion(ways: Demand) -> str:
-    options = [_joined("and", "true", list(map(_atom, way))) for way in ways]
-    return f"(assert {_joined('or', 'false', options)})"
 
 
 @lru_cache(maxsize=2**16)
