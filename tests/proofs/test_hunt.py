@@ -226,6 +226,7 @@ def test_z3_stops_in_mid_search_and_leaves_no_thread(cli, monkeypatch, stop):
 
     check = Z3Search._check
     monkeypatch.setattr(Z3Search, "_check", with_pigeons)
+    monkeypatch.setattr("xcheck.engines.smt.points._FEW_ATOMS", 0)  # the pigeons are not counted
     result = cli("hunt", "--students", 2, "--courses", 4, "--graph", "none", "--json")
     assert (result.exit_code, result.data["verdict"]) == (3, "unknown")
     assert ("time limit" if stop == "time" else "interrupted") in result.data["undecided"][0]
