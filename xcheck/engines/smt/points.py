@@ -21,7 +21,8 @@ _OPTIONS = {
 }
 _POLL_SECONDS = 0.1
 _FEW_ATOMS = 400  # over the reals, these take milliseconds, and a thread would add a fifth
-_MOST_KEPT, _MOST_NAMED = 8, 50_000
+_MOST_KEPT = 4  # searches; each takes some 15 MB
+_MOST_NAMED = 50_000
 _ROUND_EFFORT = 40_000  # stands for the caller's work between two proposals
 
 
