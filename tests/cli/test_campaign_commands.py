@@ -82,7 +82,7 @@ def test_the_seed_comes_first_and_differs_unless_given(cli, monkeypatch):
 def test_a_clean_fuzz_run_says_what_it_tried_and_writes_nothing(cli, workdir):
     text = " ".join(cli(*FUZZ.split(), "--allocator", "greedy").stdout.split())
     assert "Tested for ef1-cc+ - greedy: students 2, courses 3," in text
-    assert "8 MWIS^k by the allocator, CP-SAT, CBC and enumeration" in text
+    assert "8 MWIS^k by the allocator, the checker, CP-SAT, CBC and enumeration" in text
     assert "holds: Nothing was found in 8 examples." in text
     assert list(workdir.iterdir()) == []
 
