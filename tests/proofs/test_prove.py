@@ -256,3 +256,10 @@ def test_a_solver_that_gives_no_answer_leaves_the_proof_unknown(monkeypatch, err
 def test_degenerate_families_are_proved(sizes):
     sizes = {"courses": 2, **sizes}
     assert xcheck.prove(**sizes).verdict is xcheck.hunt(**sizes).verdict is Verdict.HOLDS
+
+
+@pytest.mark.parametrize(("utility", "signs"), [("-5..-1", "0 or less"), ("1..5", "0 or more")])
+def test_the_verdict_names_the_signs_that_it_covers(script, utility, signs):
+    script("mine.py", "allocate = lambda instance: {}")
+    result = xcheck.prove("mine.py:allocate", "feasible", students=1, courses=1, utility=utility)
+    assert f"all whole utilities of {signs};" in result.statement

@@ -185,3 +185,21 @@ def test_a_known_timeout_makes_no_pass_of_a_run_with_no_answer(script):
     xcheck.fuzz("mine.py:allocate", out="known", **options)
     result = xcheck.fuzz("mine.py:allocate", known="known", **options)
     assert (result.verdict, len(result.known)) == ("unknown", 1)
+
+
+def test_a_new_hang_on_an_instance_that_answered_is_news(script):
+    body = (
+        "def allocate(instance):\n    while len(instance['courses']) in {}: pass\n    return {{}}"
+    )
+    options = {"students": 1, "courses": "1..9", "seed": 1, "timeout": 0.2}
+    script("mine.py", body.format([1]))
+    xcheck.fuzz("mine.py:allocate", "feasible", out="known", examples=64, **options)
+    script("mine.py", body.format(list(range(10))))
+    result = xcheck.fuzz("mine.py:allocate", "feasible", known="known", examples=1, **options)
+    assert [one.notes[0][:10] for one in result.findings] == ["It is new:"]
+
+
+def test_an_assumption_that_crashes_is_counted_in_the_verdict(script):
+    script("mine.py", "crash = lambda instance: 1 / 0")
+    result = xcheck.fuzz("general", assume="mine.py:crash", examples=4, seed=1)
+    assert result.verdict == "unknown" and "gave no answer on 1 more" in result.statement
